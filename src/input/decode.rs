@@ -1,0 +1,140 @@
+//! Turns files as people save them into UTF-8, or leaves their bytes alone.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+use std::str::FromStr;
+
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+/// How to read the bytes of an input.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Encoding {
+    /// Follow a byte-order mark, and without one keep the bytes.
+    #[default]
+    Auto,
+    /// Keep the bytes, a byte-order mark included.
+    Raw,
+    Named(&'static encoding_rs::Encoding),
+}
+
+impl FromStr for Encoding {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Encoding, String> {
+        // People write `latin-1` and `utf16le`; the standard has `latin1` and `utf-16le`.
+        let name = name.to_ascii_lowercase();
+        let spellings =
+            [name.clone(), name.replace(['-', '_'], ""), name.replace("utf16", "utf-16")];
+        match name.as_str() {
+            "auto" => Ok(Encoding::Auto),
+            "none" => Ok(Encoding::Raw),
+            _ => spellings
+                .iter()
+                .find_map(|label| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()))
+                .map(Encoding::Named)
+                .ok_or_else(|| {
+                    "expected auto, none, or a name such as utf-16le, latin1 or shift_jis".into()
+                }),
+        }
+    }
+}
+
+/// An input with its byte-order mark taken off and its text decoded.
+pub struct Decoded<'r> {
+    reader: Box<dyn Read + 'r>,
+    /// How many bytes of the input as given precede the first one read here.
+    /// Zero for transcoded input, whose positions refer to the decoded text.
+    pub skipped: usize,
+}
+
+impl Read for Decoded<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.reader.read(buffer)
+    }
+}
+
+/// How much of an input's start decides its encoding.
+const SAMPLE: usize = 64;
+
+/// Wraps `reader` so that it yields text. Blocks until the first bytes arrive.
+pub fn decode<'r>(mut reader: impl Read + 'r, encoding: Encoding) -> io::Result<Decoded<'r>> {
+    if encoding == Encoding::Raw {
+        return Ok(Decoded { reader: Box::new(reader), skipped: 0 });
+    }
+    let mut sample = read_sample(&mut reader)?;
+    let (found, mark) = match (encoding_rs::Encoding::for_bom(&sample), encoding) {
+        (Some(marked), _) => marked,
+        (None, Encoding::Named(named)) => (named, 0),
+        (None, _) => (encoding_rs::UTF_8, 0),
+    };
+    if encoding == Encoding::Auto {
+        refuse_wide_text(&sample, mark)?;
+    }
+    sample.drain(..mark);
+    let whole = io::Cursor::new(sample).chain(reader);
+    if found == encoding_rs::UTF_8 {
+        return Ok(Decoded { reader: Box::new(whole), skipped: mark });
+    }
+    let decoder =
+        DecodeReaderBytesBuilder::new().encoding(Some(found)).bom_sniffing(false).build(whole);
+    Ok(Decoded { reader: Box::new(decoder), skipped: 0 })
+}
+
+/// Reads a whole check file, pattern file or source file.
+pub fn read_text(path: &Path, encoding: Encoding) -> io::Result<Vec<u8>> {
+    let file = File::open(path)?;
+    let mut text = Vec::new();
+    text.try_reserve_exact(file.metadata()?.len() as usize + 1)?;
+    decode(file, encoding)?.read_to_end(&mut text)?;
+    Ok(text)
+}
+
+/// Reads the start of the input, but never waits beyond a complete line of
+/// ordinary text: a slow producer's first line must be checked at once.
+fn read_sample(reader: &mut impl Read) -> io::Result<Vec<u8>> {
+    let mut sample = vec![0; SAMPLE];
+    let mut filled = 0;
+    while filled < SAMPLE && !sample[..filled].contains(&b'\n') {
+        match reader.read(&mut sample[filled..]) {
+            Ok(0) => break,
+            Ok(count) => filled += count,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+    }
+    sample.truncate(filled);
+    Ok(sample)
+}
+
+/// No pattern can match text with a NUL after every letter, so every negative
+/// check would pass. Such input is refused rather than guessed at.
+fn refuse_wide_text(sample: &[u8], mark: usize) -> io::Result<()> {
+    let problem = if sample.starts_with(b"\xFF\xFE\0\0") || sample.starts_with(b"\0\0\xFE\xFF") {
+        "it is UTF-32, which is not supported; convert it to UTF-8".to_owned()
+    } else if let (0, Some(name)) = (mark, unmarked_utf16(sample)) {
+        format!(
+            "it looks like UTF-16 with no byte-order mark; save it as UTF-8, or for input pass \
+             --encoding {name} (--encoding none keeps raw bytes)"
+        )
+    } else {
+        return Ok(());
+    };
+    Err(io::Error::new(io::ErrorKind::InvalidData, problem))
+}
+
+/// The byte order in which `sample` reads as mostly ASCII text, if there is one.
+fn unmarked_utf16(sample: &[u8]) -> Option<&'static str> {
+    let units = sample.as_chunks::<2>().0;
+    let reads_as_text = |unit: fn([u8; 2]) -> u16| {
+        let is_text = |code: u16| matches!(code, 9 | 10 | 13 | 27 | 32..127);
+        let codes = || units.iter().map(|&pair| unit(pair));
+        let text = codes().filter(|&code| is_text(code)).count();
+        text >= 4 && text * 2 > units.len() && codes().all(|code| code >= 32 || is_text(code))
+    };
+    if reads_as_text(u16::from_le_bytes) {
+        Some("utf-16le")
+    } else {
+        reads_as_text(u16::from_be_bytes).then_some("utf-16be")
+    }
+}

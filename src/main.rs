@@ -1,0 +1,15 @@
+//! siftcheck checks and filters what programs print.
+//!
+//! Each folder is one stage, and data flows through them one way:
+//! `docs/architecture.md` has the map.
+
+mod cli;
+mod input;
+mod limits;
+mod pattern;
+mod report;
+mod source;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

@@ -1,0 +1,1 @@
+//! The pattern languages. Each parses its own syntax and finds its matches.

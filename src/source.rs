@@ -1,0 +1,74 @@
+//! Text that a user wrote for us to parse, and errors that point into it.
+
+use std::ops::Range;
+
+/// A check file, a pattern file or a pattern from the command line.
+#[derive(Clone, Debug)]
+pub struct Source {
+    /// What diagnostics call it: a path, or the option that gave it.
+    pub name: String,
+    pub text: Vec<u8>,
+}
+
+impl Source {
+    pub fn new(name: impl Into<String>, text: impl Into<Vec<u8>>) -> Source {
+        Source { name: name.into(), text: text.into() }
+    }
+
+    /// The line that holds the byte at `offset`.
+    pub fn line_at(&self, offset: usize) -> SourceLine<'_> {
+        let offset = offset.min(self.text.len());
+        let line = line_around(&self.text, offset);
+        let text = &self.text[line.clone()];
+        SourceLine {
+            number: 1 + memchr::memchr_iter(b'\n', &self.text[..line.start]).count(),
+            start: line.start,
+            text: text.strip_suffix(b"\r").unwrap_or(text),
+        }
+    }
+}
+
+/// One line of a [`Source`], without its line ending.
+#[derive(Clone, Copy, Debug)]
+pub struct SourceLine<'s> {
+    /// Counted from 1.
+    pub number: usize,
+    /// The offset of its first byte.
+    pub start: usize,
+    pub text: &'s [u8],
+}
+
+/// The start of the line that holds `offset`.
+pub fn line_start(text: &[u8], offset: usize) -> usize {
+    memchr::memrchr(b'\n', &text[..offset]).map_or(0, |newline| newline + 1)
+}
+
+/// The offset of the first line feed from `offset` on, or the end of `text`.
+pub fn line_end(text: &[u8], offset: usize) -> usize {
+    memchr::memchr(b'\n', &text[offset..]).map_or(text.len(), |length| offset + length)
+}
+
+/// The line that holds `offset`, without its line feed.
+pub fn line_around(text: &[u8], offset: usize) -> Range<usize> {
+    line_start(text, offset)..line_end(text, offset)
+}
+
+/// Why a parser refused its text, and where.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SyntaxError {
+    /// A byte offset into the text that was parsed.
+    pub offset: usize,
+    pub message: String,
+}
+
+impl SyntaxError {
+    pub fn new(offset: usize, message: impl Into<String>) -> SyntaxError {
+        SyntaxError { offset, message: message.into() }
+    }
+
+    /// The same error, for parsed text that began at `start` of a larger one.
+    pub fn shifted(mut self, start: usize) -> SyntaxError {
+        self.offset += start;
+        self
+    }
+}
