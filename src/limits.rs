@@ -8,3 +8,33 @@ pub const NESTING: usize = 250;
 
 /// The most bytes that one compiled regex may take.
 pub const REGEX_SIZE: usize = 10 << 20;
+
+/// The most instructions that one regex may compile to, with its counted
+/// repetitions written out.
+pub const REGEX_INSTRUCTIONS: usize = 250_000;
+
+/// The most steps that back-references may take beyond what the input has
+/// earned them: about a second. Nothing else can make matching superlinear.
+pub const BACKREFERENCE_STEPS: u64 = 200_000_000;
+
+/// The steps that each byte of input earns a pattern with back-references.
+pub const BACKREFERENCE_STEPS_PER_BYTE: u64 = 1_000;
+
+/// The most bytes that one regex may use to remember its choices in one match.
+pub const MATCH_MEMORY: usize = 512 << 20;
+
+/// The most digits that a number may have in an expression. Converting one
+/// takes quadratic time.
+pub const NUMBER_DIGITS: usize = 100_000;
+
+/// A limit that the input made us reach.
+#[derive(Debug)]
+pub struct LimitError(pub String);
+
+impl std::fmt::Display for LimitError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for LimitError {}

@@ -4,9 +4,11 @@
 //! `docs/architecture.md` has the map.
 
 mod cli;
+mod directive;
 mod input;
 mod limits;
 mod pattern;
+mod plan;
 mod report;
 mod source;
 

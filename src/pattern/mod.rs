@@ -1,1 +1,109 @@
 //! The pattern languages. Each parses its own syntax and finds its matches.
+//!
+//! [`Pattern`] and [`Matcher`] hide from the engine which language it is running.
+
+mod cursor;
+mod define;
+mod numeric;
+pub mod sieve;
+pub mod text;
+pub mod variable;
+
+use std::ops::Range;
+
+pub use define::define;
+
+use crate::limits::LimitError;
+use text::{Needle, Scratch, TextMatcher, TextPattern};
+use variable::{BindError, Value, Values, Variable};
+
+/// A parsed pattern, whose variables are still to be filled in.
+#[derive(Debug)]
+pub enum Pattern<'s> {
+    Text(TextPattern<'s>),
+}
+
+impl Pattern<'_> {
+    /// The variables whose earlier values it needs.
+    pub fn uses(&self) -> impl Iterator<Item = Variable> {
+        let Pattern::Text(pattern) = self;
+        pattern.uses()
+    }
+
+    pub fn defines(&self) -> impl Iterator<Item = Variable> {
+        let Pattern::Text(pattern) = self;
+        pattern.defines()
+    }
+
+    /// Whether it has a variable or an expression that a label may not have.
+    pub fn is_variable(&self) -> bool {
+        let Pattern::Text(pattern) = self;
+        pattern.is_variable()
+    }
+
+    /// The values that a match in `text` gives its variables.
+    pub fn captures(&self, text: &[u8], found: &Found) -> Vec<(Variable, Value)> {
+        match self {
+            Pattern::Text(pattern) if !found.groups.is_empty() => {
+                pattern.captures(text, &found.groups)
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn bind(&self, values: &Values) -> Result<Matcher<'_>, BindError> {
+        let Pattern::Text(pattern) = self;
+        pattern.bind(values).map(Matcher::Text)
+    }
+}
+
+/// A pattern that is ready to search. Equal matchers find the same matches.
+#[derive(Debug, PartialEq, Hash)]
+pub enum Matcher<'p> {
+    Text(TextMatcher<'p>),
+}
+
+impl Matcher<'_> {
+    pub fn reach(&self) -> Reach {
+        let Matcher::Text(matcher) = self;
+        matcher.reach()
+    }
+
+    /// Literals that every match holds.
+    pub fn needles(&self) -> impl Iterator<Item = Needle<'_>> {
+        let Matcher::Text(matcher) = self;
+        matcher.needles()
+    }
+
+    /// Whether what it matches depends on where the search range starts or ends.
+    pub fn has_anchors(&self) -> bool {
+        let Matcher::Text(matcher) = self;
+        matcher.has_anchors()
+    }
+
+    /// The first match in `text` that starts within `starts`.
+    pub fn find(
+        &mut self,
+        text: &[u8],
+        starts: Range<usize>,
+        scratch: &mut Scratch,
+    ) -> Result<Option<Found>, LimitError> {
+        let Matcher::Text(matcher) = self;
+        matcher.find(text, starts, scratch)
+    }
+}
+
+/// A match, in offsets of the text that was searched.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Found {
+    pub range: Range<usize>,
+    /// Where each group starts and ends, if the pattern defines variables.
+    pub groups: Vec<usize>,
+}
+
+/// How far beyond the line on which it starts a match can go.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reach {
+    Lines(usize),
+    Unbounded,
+}

@@ -1,0 +1,274 @@
+//! FileCheck's directives: `PREFIX[-SUFFIX][{MODIFIERS}]: pattern`, anywhere on
+//! a line.
+
+use std::borrow::Cow;
+
+use bstr::ByteSlice;
+use memchr::memmem::Finder;
+
+use super::{Directive, Kind, Language, Site};
+use crate::source::{SyntaxError, fold_blanks, is_blank};
+
+/// The suffixes but for `COUNT-n`.
+pub const SUFFIXES: [(&str, Kind); 6] = [
+    ("NEXT", Kind::Next),
+    ("SAME", Kind::Same),
+    ("NOT", Kind::Not),
+    ("DAG", Kind::Dag),
+    ("LABEL", Kind::Label),
+    ("EMPTY", Kind::Empty),
+];
+
+pub const MODIFIERS: [(&str, Language); 1] = [("LITERAL", Language::Literal)];
+
+/// The words that start directives and comments.
+#[derive(Clone, Debug)]
+pub struct Prefixes {
+    pub check: Vec<String>,
+    pub comment: Vec<String>,
+}
+
+impl Prefixes {
+    /// Validates the prefixes. An empty list means the default ones.
+    pub fn new(check: &[String], comment: &[String]) -> Result<Prefixes, String> {
+        let or_default = |given: &[String], default: &[&str]| match given {
+            [] => default.iter().map(|&prefix| prefix.to_owned()).collect(),
+            _ => given.to_vec(),
+        };
+        let prefixes = Prefixes {
+            check: or_default(check, &["CHECK"]),
+            comment: or_default(comment, &["COM", "RUN"]),
+        };
+        let all: Vec<&String> = prefixes.check.iter().chain(&prefixes.comment).collect();
+        for (index, prefix) in all.iter().enumerate() {
+            if prefix.is_empty() {
+                return Err("a prefix cannot be empty".into());
+            }
+            if !prefix.bytes().all(is_word_byte) {
+                let hint =
+                    if prefix.contains(',') { "; --check-prefixes takes a list" } else { "" };
+                return Err(format!(
+                    "the prefix '{prefix}' may hold only letters, digits, '-' and '_'{hint}"
+                ));
+            }
+            if all[..index].contains(prefix) {
+                return Err(format!(
+                    "the prefix '{prefix}' is given twice among the check and comment prefixes"
+                ));
+            }
+        }
+        Ok(prefixes)
+    }
+}
+
+/// Whether `byte` can be part of a prefix.
+pub fn is_word_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'-' || byte == b'_'
+}
+
+/// What becomes of the blanks in a pattern.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Blanks {
+    /// Trimmed at the ends, and folded inside.
+    #[default]
+    Folded,
+    Trimmed,
+    Kept,
+}
+
+/// The directives of a check file, in order. It goes on after an error.
+pub struct Scanner<'s> {
+    text: &'s [u8],
+    blanks: Blanks,
+    /// The check prefixes, and then the comment prefixes.
+    prefixes: Vec<Prefix<'s>>,
+    at: usize,
+    /// The line of the offset `counted`.
+    line: usize,
+    counted: usize,
+}
+
+struct Prefix<'s> {
+    name: &'s str,
+    finder: Finder<'s>,
+    is_comment: bool,
+    is_used: bool,
+    /// Its next occurrence, unless that is before the scanner's place.
+    next: Option<usize>,
+}
+
+/// What follows a prefix, up to its colon.
+enum Head {
+    Directive(Kind, Language),
+    Comment,
+    Malformed(&'static str),
+}
+
+impl<'s> Scanner<'s> {
+    pub fn new(text: &'s [u8], prefixes: &'s Prefixes, blanks: Blanks) -> Scanner<'s> {
+        let prefix = |name: &'s String, is_comment| {
+            let finder = Finder::new(name);
+            Prefix { name, next: finder.find(text), finder, is_comment, is_used: false }
+        };
+        let checks = prefixes.check.iter().map(|name| prefix(name, false));
+        let prefixes =
+            checks.chain(prefixes.comment.iter().map(|name| prefix(name, true))).collect();
+        Scanner { text, blanks, prefixes, at: 0, line: 1, counted: 0 }
+    }
+
+    /// The check prefixes that no directive so far has had.
+    pub fn unused_prefixes(&self) -> Vec<&'s str> {
+        self.prefixes
+            .iter()
+            .filter(|prefix| !prefix.is_comment && !prefix.is_used)
+            .map(|prefix| prefix.name)
+            .collect()
+    }
+
+    /// The start and the index of the next prefix: the longest, of those that start together.
+    fn next_prefix(&mut self) -> Option<(usize, usize)> {
+        for prefix in &mut self.prefixes {
+            if prefix.next.is_some_and(|next| next < self.at) {
+                prefix.next =
+                    prefix.finder.find(&self.text[self.at..]).map(|offset| self.at + offset);
+            }
+        }
+        let found = self
+            .prefixes
+            .iter()
+            .enumerate()
+            .filter_map(|(index, prefix)| Some((prefix.next?, index)));
+        found.min_by_key(|&(start, index)| {
+            (start, std::cmp::Reverse(self.prefixes[index].name.len()))
+        })
+    }
+
+    fn directive(
+        &mut self,
+        start: usize,
+        body: usize,
+        kind: Kind,
+        language: Language,
+    ) -> Result<Directive<'s>, SyntaxError> {
+        self.line += self.text[self.counted..start].iter().filter(|&&byte| byte == b'\n').count();
+        self.counted = self.at;
+        let line = self.line;
+        // Only a modifier list can hold a line feed, and FileCheck does not count that one.
+        let mut pattern = body..self.at;
+        if self.blanks != Blanks::Kept {
+            pattern.start +=
+                self.text[pattern.clone()].iter().take_while(|&&byte| is_blank(byte)).count();
+            pattern.end -=
+                self.text[pattern.clone()].iter().rev().take_while(|&&byte| is_blank(byte)).count();
+        }
+        let text = &self.text[pattern.clone()];
+        match (kind, text.is_empty()) {
+            (Kind::Empty, false) => {
+                return Err(SyntaxError::new(pattern.start, "an -EMPTY directive takes no pattern"));
+            }
+            (Kind::Empty, true) | (_, false) => {}
+            (_, true) => {
+                return Err(SyntaxError::new(pattern.start, "the directive has no pattern"));
+            }
+        }
+        let text =
+            if self.blanks == Blanks::Folded { fold_blanks(text) } else { Cow::Borrowed(text) };
+        Ok(Directive { kind, language, site: Site::new(line, start, pattern), text })
+    }
+}
+
+impl<'s> Iterator for Scanner<'s> {
+    type Item = Result<Directive<'s>, SyntaxError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let (start, index) = self.next_prefix()?;
+            let prefix = &mut self.prefixes[index];
+            let after = start + prefix.name.len();
+            let mut rest = &self.text[after..];
+            let head = match start > 0 && is_word_byte(self.text[start - 1]) {
+                true => None,
+                false if prefix.is_comment => eat(&mut rest, ":").then_some(Head::Comment),
+                false => head(&mut rest),
+            };
+            let Some(head) = head else {
+                self.at = after
+                    + self.text[after..].iter().take_while(|&&byte| is_word_byte(byte)).count();
+                continue;
+            };
+            prefix.is_used = true;
+            let body = self.text.len() - rest.len();
+            self.at = body + memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
+            return Some(match head {
+                Head::Comment => continue,
+                Head::Malformed(problem) => Err(SyntaxError::new(start, problem)),
+                Head::Directive(Kind::Empty, _) if rest.is_empty() => {
+                    Err(SyntaxError::new(after, "an -EMPTY directive needs a line ending after it"))
+                }
+                // At the very end of a file, FileCheck takes the suffix and the colon for the pattern.
+                Head::Directive(kind, language) => self.directive(
+                    start,
+                    if rest.is_empty() { after } else { body },
+                    kind,
+                    language,
+                ),
+            });
+        }
+    }
+}
+
+fn eat(rest: &mut &[u8], expected: &str) -> bool {
+    rest.strip_prefix(expected.as_bytes()).map(|after| *rest = after).is_some()
+}
+
+/// Steps over the suffix, the modifiers and the colon. Anything that is not
+/// nearly a directive is plain text.
+fn head(rest: &mut &[u8]) -> Option<Head> {
+    if eat(rest, "_") {
+        return suffixed(rest)
+            .map(|_| Head::Malformed("misspelled directive: write '-' after the prefix, not '_'"));
+    }
+    if eat(rest, "-") { suffixed(rest) } else { modifiers(rest, Kind::Plain) }
+}
+
+fn suffixed(rest: &mut &[u8]) -> Option<Head> {
+    if eat(rest, "COUNT-") {
+        let (digits, after) =
+            rest.split_at(rest.iter().take_while(|byte| byte.is_ascii_digit()).count());
+        *rest = after;
+        return match (digits.to_str_lossy().parse::<i32>(), after.first()) {
+            (Ok(count @ 1..), Some(b':' | b'{')) => {
+                modifiers(rest, Kind::Count(count.cast_unsigned()))
+            }
+            _ => Some(Head::Malformed("-COUNT- takes a number from 1 up, and then a colon")),
+        };
+    }
+    let suffix =
+        |rest: &mut &[u8]| SUFFIXES.iter().find(|(name, _)| eat(rest, name)).map(|&(_, kind)| kind);
+    let kind = suffix(rest)?;
+    if !eat(rest, "-") {
+        return modifiers(rest, kind);
+    }
+    let kinds = [kind, suffix(rest)?];
+    let is_combination =
+        kinds[0] != kinds[1] && kinds.contains(&Kind::Not) && !kinds.contains(&Kind::Label);
+    (is_combination && eat(rest, ":"))
+        .then_some(Head::Malformed("-NOT cannot be combined with another suffix"))
+}
+
+fn modifiers(rest: &mut &[u8], kind: Kind) -> Option<Head> {
+    if !eat(rest, "{") {
+        return eat(rest, ":").then_some(Head::Directive(kind, Language::Text));
+    }
+    let mut languages = Vec::new();
+    while languages.is_empty() || eat(rest, ",") {
+        *rest = rest.trim_ascii_start();
+        languages.push(MODIFIERS.iter().find(|(name, _)| eat(rest, name))?.1);
+        *rest = rest.trim_ascii_start();
+    }
+    languages.dedup();
+    eat(rest, "}:").then_some(match languages[..] {
+        [language] => Head::Directive(kind, language),
+        _ => Head::Malformed("a pattern has one language, so these modifiers cannot be combined"),
+    })
+}

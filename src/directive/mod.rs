@@ -1,0 +1,85 @@
+//! From a check file to its directives, with one file for each dialect.
+
+pub mod filecheck;
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+/// What a directive asks for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Plain,
+    Next,
+    Same,
+    Empty,
+    Not,
+    Dag,
+    Label,
+    Count(u32),
+}
+
+impl Kind {
+    /// Its name in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Kind::Plain => "check",
+            Kind::Next => "next",
+            Kind::Same => "same",
+            Kind::Empty => "empty",
+            Kind::Not => "not",
+            Kind::Dag => "dag",
+            Kind::Label => "label",
+            Kind::Count(_) => "count",
+        }
+    }
+
+    /// How many line ends must lie between the previous match and its own.
+    pub fn line_ends_before(self) -> Option<usize> {
+        match self {
+            Kind::Same => Some(0),
+            Kind::Next | Kind::Empty => Some(1),
+            _ => None,
+        }
+    }
+}
+
+/// The language of a directive's pattern, which its modifier chooses.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Language {
+    /// Text with `{{regexes}}` and `[[variables]]`.
+    #[default]
+    Text,
+    Literal,
+}
+
+/// Where a directive is in its source.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Site {
+    pub line: u32,
+    /// The offset of its prefix.
+    pub start: u32,
+    pub pattern: Range<u32>,
+}
+
+impl Site {
+    pub fn new(line: usize, start: usize, pattern: Range<usize>) -> Site {
+        Site {
+            line: line as u32,
+            start: start as u32,
+            pattern: pattern.start as u32..pattern.end as u32,
+        }
+    }
+
+    pub fn pattern_span(&self) -> Range<usize> {
+        self.pattern.start as usize..self.pattern.end as usize
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Directive<'s> {
+    pub kind: Kind,
+    pub language: Language,
+    pub site: Site,
+    /// The pattern, with its blanks folded if the input's are.
+    pub text: Cow<'s, [u8]>,
+}

@@ -1,0 +1,293 @@
+//! The sliding window: the lines of input that may still be needed, both
+//! folded and as they were given.
+
+use std::cell::Cell;
+use std::io::{self, Read};
+use std::ops::Range;
+
+use super::decode::Decoded;
+use super::fold::{self, Folding};
+use super::position::{Edge, Excerpt, Offset, Position};
+use crate::source::{line_end, line_start};
+
+/// The least distance between landmarks, and so roughly how far the way back
+/// from an offset to a position has to walk.
+const LANDMARK_SPACING: usize = 4 << 10;
+
+/// The sizes that govern a window.
+#[derive(Clone, Copy, Debug)]
+pub struct WindowOptions {
+    pub folding: Folding,
+    /// The most input that may be held because it is still needed.
+    pub max_buffer: usize,
+    /// The most that one read asks for: small enough to be folded and searched
+    /// while it is in the processor's cache.
+    pub read_size: usize,
+    /// Nothing is dropped before this much has been read, so that a report on
+    /// an input of ordinary size can show any part of it.
+    pub whole_input: usize,
+    /// How much is kept, for reports, before the first byte that is needed.
+    pub history: usize,
+}
+
+impl WindowOptions {
+    pub fn new(folding: Folding, max_buffer: usize) -> WindowOptions {
+        let read_size = max_buffer.clamp(1, 128 << 10);
+        WindowOptions { folding, max_buffer, read_size, whole_input: 2 << 20, history: 16 << 10 }
+    }
+}
+
+/// One place, known in both forms.
+#[derive(Clone, Copy, Debug)]
+struct Landmark {
+    offset: Offset,
+    position: Position,
+}
+
+/// Bytes at the start of a zeroed allocation. Pages that are never written are
+/// never paid for, and reading into the rest needs no clearing.
+struct Buffer {
+    memory: Vec<u8>,
+    length: usize,
+}
+
+impl Buffer {
+    fn new(capacity: usize) -> Buffer {
+        Buffer { memory: vec![0; capacity], length: 0 }
+    }
+
+    fn filled(&self) -> &[u8] {
+        &self.memory[..self.length]
+    }
+
+    /// The next `size` bytes, to be written to.
+    fn room(&mut self, size: usize) -> io::Result<&mut [u8]> {
+        let end = self.length + size;
+        if end > self.memory.len() {
+            let more = end - self.memory.len();
+            if self.memory.try_reserve(more).is_err()
+                && self.memory.try_reserve_exact(more).is_err()
+            {
+                let message = format!(
+                    "out of memory with {} MiB of it held; see --max-buffer",
+                    self.length >> 20
+                );
+                return Err(io::Error::new(io::ErrorKind::OutOfMemory, message));
+            }
+            self.memory.resize(end, 0);
+        }
+        Ok(&mut self.memory[self.length..end])
+    }
+
+    fn drop_front(&mut self, count: usize) {
+        self.memory.copy_within(count..self.length, 0);
+        self.length -= count;
+    }
+}
+
+pub struct Window<'r> {
+    reader: Decoded<'r>,
+    options: WindowOptions,
+    /// Whole lines, and then what has arrived of the next.
+    raw: Buffer,
+    /// The whole lines of `raw`, folded.
+    folded: Buffer,
+    /// Starts of lines, in order. The first is the start of the window.
+    landmarks: Vec<Landmark>,
+    /// The end of the whole lines.
+    end: Landmark,
+    /// The latest place asked about. Questions mostly come in order.
+    recent: Cell<Landmark>,
+    at_end: bool,
+}
+
+impl<'r> Window<'r> {
+    pub fn new(reader: Decoded<'r>, options: WindowOptions) -> Window<'r> {
+        let position = Position { byte: reader.skipped as u64, line: 1, column: 1 };
+        let start = Landmark { offset: Offset::default(), position };
+        let capacity = options.whole_input + 2 * options.read_size;
+        let (raw, folded) = (Buffer::new(capacity), Buffer::new(capacity));
+        Window {
+            reader,
+            options,
+            raw,
+            folded,
+            landmarks: vec![start],
+            end: start,
+            recent: Cell::new(start),
+            at_end: false,
+        }
+    }
+
+    pub fn folding(&self) -> Folding {
+        self.options.folding
+    }
+
+    pub fn start(&self) -> Offset {
+        self.landmarks[0].offset
+    }
+
+    /// The end of the last whole line, or of the input.
+    pub fn end(&self) -> Offset {
+        self.end.offset
+    }
+
+    pub fn is_at_end(&self) -> bool {
+        self.at_end
+    }
+
+    /// Folded text.
+    #[inline]
+    pub fn text(&self, range: Range<Offset>) -> &[u8] {
+        &self.folded.memory[range.start - self.start()..range.end - self.start()]
+    }
+
+    /// The text between two positions, as it was given.
+    pub fn raw(&self, range: Range<Position>) -> &[u8] {
+        &self.raw.filled()[self.raw_index(range.start)..self.raw_index(range.end)]
+    }
+
+    fn raw_index(&self, position: Position) -> usize {
+        (position.byte - self.landmarks[0].position.byte) as usize
+    }
+
+    /// The start of the line that holds `offset`, or `floor` if that is later.
+    pub fn line_start(&self, floor: Offset, offset: Offset) -> Offset {
+        let floor = floor.max(self.start()).min(offset);
+        floor + line_start(self.text(floor..offset), offset - floor)
+    }
+
+    /// Reads until there is another whole line or the input ends. Text from
+    /// `needed` on stays in the window.
+    pub fn advance(&mut self, needed: Offset) -> io::Result<()> {
+        if let Some(landmark) = self.droppable(needed) {
+            self.raw.drop_front(self.raw_index(self.landmarks[landmark].position));
+            self.folded.drop_front(self.landmarks[landmark].offset - self.start());
+            self.landmarks.drain(..landmark);
+        }
+        let unneeded = self.raw_index(self.landmarks[self.landmark_before(needed)].position)
+            + LANDMARK_SPACING;
+        let end = self.end();
+        while self.end() == end && !self.at_end {
+            if self.raw.length.saturating_sub(unneeded) > self.options.max_buffer {
+                let limit = self.options.max_buffer;
+                let message = format!(
+                    "more than {limit} bytes of it must be held in memory, which is past the limit of --max-buffer"
+                );
+                return Err(io::Error::new(io::ErrorKind::OutOfMemory, message));
+            }
+            self.read()?;
+        }
+        Ok(())
+    }
+
+    /// Where the window will start after [`advance`](Self::advance).
+    pub fn next_start(&self, needed: Offset) -> Offset {
+        self.landmarks[self.droppable(needed).unwrap_or(0)].offset
+    }
+
+    /// The landmark to drop up to, if that is worth moving the rest.
+    fn droppable(&self, needed: Offset) -> Option<usize> {
+        if self.end.position.byte < self.options.whole_input as u64 {
+            return None;
+        }
+        // An anchor looks at the byte before it, so some history is always kept.
+        let is_history = |landmark: &Landmark| landmark.offset + self.options.history < needed;
+        let last = self.landmarks.partition_point(is_history).checked_sub(1)?;
+        let dropped = self.raw_index(self.landmarks[last].position);
+        (dropped > self.raw.length / 2).then_some(last)
+    }
+
+    fn read(&mut self) -> io::Result<()> {
+        let room = self.raw.room(self.options.read_size)?;
+        let count = match self.reader.read(room) {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => return Ok(()),
+            result => result?,
+        };
+        self.at_end = count == 0;
+        let whole = if self.at_end {
+            Some(0)
+        } else {
+            memchr::memrchr(b'\n', &room[..count]).map(|last| last + 1)
+        };
+        let whole = whole.map(|length| self.raw.length + length);
+        self.raw.length += count;
+        whole.map_or(Ok(()), |end| self.fold_up_to(end))
+    }
+
+    fn fold_up_to(&mut self, end: usize) -> io::Result<()> {
+        let spacing = LANDMARK_SPACING.min(self.options.read_size);
+        while self.raw_index(self.end.position) < end {
+            let rest = &self.raw.memory[self.raw_index(self.end.position)..end];
+            let lines = &rest[..rest.len().min(line_end(rest, spacing.min(rest.len()) - 1) + 1)];
+            let length =
+                self.options.folding.apply(lines, self.folded.room(lines.len() + fold::SLACK)?);
+            self.folded.length += length;
+            self.end = Landmark {
+                offset: self.end.offset + length,
+                position: self.end.position.after(lines),
+            };
+            if self.end.position.column == 1 {
+                self.landmarks.push(self.end);
+            }
+        }
+        Ok(())
+    }
+
+    fn landmark_before(&self, offset: Offset) -> usize {
+        self.landmarks.partition_point(|landmark| landmark.offset <= offset).saturating_sub(1)
+    }
+
+    /// Where `offset` is in the input as it was given.
+    pub fn position(&self, offset: Offset, edge: Edge) -> Position {
+        let landmark = self.landmarks[self.landmark_before(offset)];
+        let recent = self.recent.get();
+        let from =
+            if (landmark.offset..=offset).contains(&recent.offset) { recent } else { landmark };
+        let step = |from: Position, folded: usize, edge: Edge| {
+            let raw = self.raw(from..self.end.position);
+            from.after(&raw[..self.options.folding.unfold(raw, folded, edge)])
+        };
+        let position = step(from.position, offset - from.offset, Edge::End);
+        self.recent.set(Landmark { offset, position });
+        step(position, 0, edge)
+    }
+
+    /// Where `range` is in the input as it was given.
+    pub fn positions(&self, range: Range<Offset>) -> Range<Position> {
+        let start = self.position(range.start, Edge::Start);
+        start..self.position(range.end, Edge::End).max(start)
+    }
+
+    /// The line that holds `offset`: quicker than its whole position.
+    pub fn line(&self, offset: Offset) -> u64 {
+        let landmark = self.landmarks[self.landmark_before(offset)];
+        let near = self.text(landmark.offset..offset.min(landmark.offset + 2 * LANDMARK_SPACING));
+        landmark.position.line + memchr::memchr_iter(b'\n', near).count() as u64
+    }
+
+    /// The lines of `range` and `context` lines on each side, as far as the
+    /// window has them, and at most `limit` bytes on each side of `range.start`.
+    pub fn excerpt(&self, range: Range<Offset>, context: usize, limit: usize) -> Excerpt {
+        let Range { start, end } =
+            self.positions(range.start.max(self.start())..range.end.max(self.start()));
+        let (first, last) = (self.raw_index(start), self.raw_index(end));
+        let text = &self.raw.filled()[..self.raw_index(self.end.position).min(first + limit)];
+        let floor = first.saturating_sub(limit);
+        let from = memchr::memrchr_iter(b'\n', &text[floor..first])
+            .nth(context)
+            .map_or(floor, |at| floor + at + 1);
+        let last = last.min(text.len());
+        let to = memchr::memchr_iter(b'\n', &text[last..])
+            .nth(context)
+            .map_or(text.len(), |at| last + at + 1);
+        let known =
+            self.landmarks.partition_point(|landmark| self.raw_index(landmark.position) <= from)
+                - 1;
+        let known = self.landmarks[known].position;
+        Excerpt {
+            start: known.after(&text[self.raw_index(known)..from]),
+            text: text[from..to].to_vec(),
+        }
+    }
+}

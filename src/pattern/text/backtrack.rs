@@ -1,0 +1,315 @@
+//! Runs a [`Program`] from one position, trying every choice in order of
+//! preference.
+//!
+//! Nearly every real match is found within a few steps. A search that takes
+//! more starts a [`Memo`], which bounds it by instructions times bytes.
+
+use std::ops::{ControlFlow, Range};
+
+use regex_automata::util::look::LookMatcher;
+
+use super::literal::starts_with;
+use super::memo::Memo;
+use super::node::{self, ByteSet, UNBOUNDED};
+use super::program::{Instruction, Program};
+use crate::limits::{self, LimitError};
+
+/// The steps after which remembering costs less than repeating.
+const STEPS_BEFORE_MEMO: u64 = 2_000;
+
+/// Scanning or comparing this many bytes counts as one step.
+const BYTES_PER_STEP: usize = 8;
+
+/// The value of a slot that has not been saved.
+const UNSET: usize = usize::MAX;
+
+/// Memory that one search leaves for the next.
+#[derive(Debug, Default)]
+pub struct Scratch {
+    choices: Vec<Choice>,
+    slots: Vec<usize>,
+    /// The steps that back-references have taken and the input has not earned.
+    debt: u64,
+}
+
+/// Something to come back to.
+#[derive(Clone, Copy, Debug)]
+enum Choice {
+    /// Go on from `next`, at each position from `at` down to `lowest`.
+    Resume {
+        next: u32,
+        at: usize,
+        lowest: usize,
+    },
+    Restore {
+        slot: u32,
+        value: usize,
+    },
+}
+
+/// Why a search stopped without an answer.
+#[derive(Debug)]
+pub enum Halt {
+    /// It took the steps that its caller allowed.
+    Allowance,
+    Limit(LimitError),
+}
+
+pub struct Backtracker<'a, 'p> {
+    program: &'a Program<'p>,
+    text: &'a [u8],
+    scratch: &'a mut Scratch,
+    memo: Option<Memo>,
+    pub steps: u64,
+    /// The value of `steps` at which the search halts.
+    pub allowance: u64,
+    /// The value of `steps` when it was last audited, and when it next is.
+    audited: u64,
+    next_audit: u64,
+}
+
+impl<'a, 'p> Backtracker<'a, 'p> {
+    pub fn new(program: &'a Program<'p>, text: &'a [u8], scratch: &'a mut Scratch) -> Self {
+        let next_audit = STEPS_BEFORE_MEMO;
+        Backtracker {
+            program,
+            text,
+            scratch,
+            memo: None,
+            steps: 0,
+            allowance: u64::MAX,
+            audited: 0,
+            next_audit,
+        }
+    }
+
+    /// Forgets what was tried. Needed once a position has led to a match, and
+    /// wise when the search has moved on from what was remembered.
+    pub fn forget(&mut self) {
+        self.memo = None;
+        self.audited = self.steps;
+        self.next_audit = self.steps + STEPS_BEFORE_MEMO;
+    }
+
+    /// Notes that the search has moved past `bytes` of input.
+    pub fn earn(&mut self, bytes: usize) {
+        self.scratch.debt =
+            self.scratch.debt.saturating_sub(bytes as u64 * limits::BACKREFERENCE_STEPS_PER_BYTE);
+    }
+
+    /// Notes that the search has moved past one start, which took a step.
+    pub fn pass_byte(&mut self) {
+        self.steps += 1;
+        self.audited += 1;
+        self.earn(1);
+    }
+
+    /// Runs `instructions` from `start`, and calls `reached` with each position
+    /// at which they end and the slots there, until it breaks. No position
+    /// below `floor` may be explored until the next [`forget`](Self::forget).
+    pub fn explore(
+        &mut self,
+        instructions: Range<usize>,
+        start: usize,
+        floor: usize,
+        mut reached: impl FnMut(usize, &[usize]) -> ControlFlow<()>,
+    ) -> Result<(), Halt> {
+        self.scratch.choices.clear();
+        self.scratch.slots.clear();
+        self.scratch.slots.resize(self.program.slots as usize, UNSET);
+        let mut state = Some((instructions.start, start));
+        while let Some((next, at)) = state {
+            self.steps += 1;
+            if self.steps >= self.next_audit {
+                self.audit(floor)?;
+            }
+            state = if next < instructions.end {
+                self.step(next, at)
+            } else if reached(at, &self.scratch.slots).is_break() {
+                break;
+            } else {
+                None
+            };
+            state = state.or_else(|| self.backtrack(instructions.end));
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn audit(&mut self, floor: usize) -> Result<(), Halt> {
+        let limit = |message| Err(Halt::Limit(LimitError(message)));
+        if !self.program.contextual.is_empty() {
+            self.scratch.debt += self.steps - self.audited;
+        }
+        self.audited = self.steps;
+        self.next_audit = self.steps + STEPS_BEFORE_MEMO;
+        if self.steps >= self.allowance {
+            return Err(Halt::Allowance);
+        }
+        if self.scratch.debt > limits::BACKREFERENCE_STEPS {
+            return limit(format!(
+                "back-references are past the work limit of {} steps",
+                limits::BACKREFERENCE_STEPS
+            ));
+        }
+        let memo =
+            self.memo.get_or_insert_with(|| Memo::new(self.program.instructions.len(), floor));
+        if memo.bytes() + size_of_val(self.scratch.choices.as_slice()) > limits::MATCH_MEMORY {
+            return limit(format!(
+                "one match is past the memory limit of {} MiB",
+                limits::MATCH_MEMORY >> 20
+            ));
+        }
+        Ok(())
+    }
+
+    /// Runs one instruction, and gives the next one and its position.
+    #[inline]
+    fn step(&mut self, index: usize, at: usize) -> Option<(usize, usize)> {
+        let rest = &self.text[at..];
+        let jump = |by: i32| index.wrapping_add_signed(by as isize);
+        let length = match self.program.instructions[index] {
+            Instruction::Literal { start, end, ignore_case } => {
+                let literal = self.program.literal(start, end);
+                starts_with(rest, literal, ignore_case).then_some(literal.len())?
+            }
+            Instruction::Run { class, min, max } => {
+                self.run(index, at, class, min as usize, max)?
+            }
+            Instruction::Character(ranges) => {
+                let (character, length) = bstr::decode_utf8(rest);
+                node::holds(ranges, character?).then_some(length)?
+            }
+            Instruction::Look(look) => {
+                LookMatcher::new().matches(look.0, self.text, at).then_some(0)?
+            }
+            Instruction::Save(slot) => {
+                let value = std::mem::replace(&mut self.scratch.slots[slot as usize], at);
+                self.scratch.choices.push(Choice::Restore { slot, value });
+                0
+            }
+            Instruction::Backreference(slot) => {
+                let group = self.group(slot)?;
+                rest.starts_with(group).then_some(group.len())?
+            }
+            Instruction::Repeats { slot, since } => {
+                let repeated = &self.text[self.scratch.slots[since as usize]..at];
+                (self.group(slot)? == repeated).then_some(0)?
+            }
+            Instruction::Split(first, second) => {
+                if self.memo_for(index).is_some_and(|memo| !memo.insert(index, at)) {
+                    return None;
+                }
+                self.scratch.choices.push(Choice::Resume {
+                    next: jump(second) as u32,
+                    at,
+                    lowest: at,
+                });
+                return Some((jump(first), at));
+            }
+            Instruction::Jump(by) => return Some((jump(by), at)),
+            Instruction::JumpIfStuck(slot, by) if self.scratch.slots[slot as usize] == at => {
+                return Some((jump(by), at));
+            }
+            Instruction::JumpIfStuck(..) => 0,
+        };
+        Some((index + 1, at + length))
+    }
+
+    /// Takes the longest run, and leaves the shorter ones as a choice.
+    #[inline]
+    fn run(
+        &mut self,
+        index: usize,
+        at: usize,
+        class: &ByteSet,
+        min: usize,
+        max: u32,
+    ) -> Option<usize> {
+        let rest = &self.text[at..];
+        let length = match self.memo_for(index) {
+            // What lies beyond a position that this run has reached before was tried then.
+            Some(memo) if max == UNBOUNDED => {
+                if class.run_length(rest.get(..min)?) < min || !memo.insert(index, at + min) {
+                    return None;
+                }
+                let mut length = min;
+                while rest.get(length).is_some_and(|&byte| class.contains(byte))
+                    && memo.insert(index, at + length + 1)
+                {
+                    length += 1;
+                }
+                length
+            }
+            None if max == UNBOUNDED => class.run_length(rest),
+            memo => {
+                if memo.is_some_and(|memo| !memo.insert(index, at)) {
+                    return None;
+                }
+                class.run_length(&rest[..rest.len().min(max as usize)])
+            }
+        };
+        self.steps += (length / BYTES_PER_STEP) as u64;
+        if length > min {
+            self.scratch.choices.push(Choice::Resume {
+                next: index as u32 + 1,
+                at: at + length - 1,
+                lowest: at + min,
+            });
+        }
+        (length >= min).then_some(length)
+    }
+
+    fn group(&mut self, slot: u32) -> Option<&'a [u8]> {
+        let slots = &self.scratch.slots[slot as usize..];
+        let group = self.text.get(slots[0]..slots[1])?;
+        self.steps += (group.len() / BYTES_PER_STEP) as u64;
+        Some(group)
+    }
+
+    fn memo_for(&mut self, index: usize) -> Option<&mut Memo> {
+        self.memo.as_mut().filter(|_| !self.program.contextual.contains(&index))
+    }
+
+    /// Undoes up to the latest open choice, and takes it.
+    #[inline]
+    fn backtrack(&mut self, end: usize) -> Option<(usize, usize)> {
+        loop {
+            match self.scratch.choices.pop()? {
+                Choice::Restore { slot, value } => self.scratch.slots[slot as usize] = value,
+                Choice::Resume { next, at, lowest } => {
+                    let Some(at) = self.last_viable(next as usize..end, lowest, at) else {
+                        continue;
+                    };
+                    if at > lowest {
+                        self.scratch.choices.push(Choice::Resume { next, at: at - 1, lowest });
+                    }
+                    return Some((next as usize, at));
+                }
+            }
+        }
+    }
+
+    /// Skips the positions at which the literal that comes next cannot start.
+    #[inline]
+    fn last_viable(
+        &mut self,
+        instructions: Range<usize>,
+        lowest: usize,
+        highest: usize,
+    ) -> Option<usize> {
+        if lowest == highest {
+            return Some(highest);
+        }
+        let next = self.program.instructions[instructions]
+            .iter()
+            .find(|step| !matches!(step, Instruction::Save(_)));
+        let Some(&Instruction::Literal { start, ignore_case: false, .. }) = next else {
+            return Some(highest);
+        };
+        let found =
+            memchr::memrchr(self.program.bytes[start as usize], &self.text[lowest..=highest]);
+        self.steps += ((highest - lowest - found.unwrap_or(0)) / BYTES_PER_STEP) as u64;
+        Some(lowest + found?)
+    }
+}

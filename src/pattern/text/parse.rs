@@ -1,0 +1,255 @@
+//! Cuts a pattern's text into pieces at `{{` and `[[`.
+
+use std::borrow::Cow;
+use std::rc::Rc;
+
+use bstr::ByteSlice;
+use rustc_hash::FxHashMap;
+
+use super::node::Regex;
+use super::{Definition, Piece, RegexSyntax, TextOptions, TextPattern, perl, posix};
+use crate::limits;
+use crate::pattern::cursor::Cursor;
+use crate::pattern::numeric::{Block, Substitution};
+use crate::pattern::variable::{self, Names};
+use crate::source::SyntaxError;
+
+/// A pattern that was refused, with the two things that FileCheck does about
+/// one other than exit with status 2.
+#[derive(Debug)]
+pub struct Malformed<'s> {
+    pub error: SyntaxError,
+    /// FileCheck exits with status 1 for a `]` too many inside `[[…]]`.
+    pub stray_bracket: bool,
+    /// The part before the error, which FileCheck goes on with in an implicit not.
+    pub salvaged: Option<TextPattern<'s>>,
+}
+
+impl From<SyntaxError> for Box<Malformed<'_>> {
+    fn from(error: SyntaxError) -> Self {
+        Box::new(Malformed { error, stray_bracket: false, salvaged: None })
+    }
+}
+
+/// Parses the patterns of one run, in order.
+#[derive(Debug, Default)]
+pub struct TextParser {
+    pub options: TextOptions,
+    pub names: Names,
+    /// Generated tests repeat a handful of regexes thousands of times.
+    regexes: FxHashMap<Box<[u8]>, Rc<Regex>>,
+    /// The pieces of the pattern being parsed, and what they add up to.
+    pieces: Vec<Piece>,
+    groups: u32,
+    size: usize,
+    /// Whether the last piece left a group open.
+    in_group: bool,
+    stray_bracket: bool,
+}
+
+impl TextParser {
+    pub fn new(options: TextOptions) -> TextParser {
+        TextParser { options, ..TextParser::default() }
+    }
+
+    /// `line` is the value of `@LINE`. A `full_line` pattern must match from
+    /// the start of a line to its end.
+    pub fn parse<'s>(
+        &mut self,
+        text: Cow<'s, [u8]>,
+        line: Option<usize>,
+        full_line: bool,
+    ) -> Result<TextPattern<'s>, Box<Malformed<'s>>> {
+        if !full_line && next_opener(&text, 0) == text.len() {
+            return Ok(TextPattern::literal(text, self.options));
+        }
+        (self.groups, self.size, self.in_group, self.stray_bracket) = (0, 0, false, false);
+        let parsed = self.pieces(Cursor::new(&text), line);
+        let pieces = self.pieces.drain(..).collect();
+        let pattern = TextPattern { text, pieces, options: self.options, full_line };
+        let Err(error) = parsed else { return Ok(pattern) };
+        let salvaged = (!self.in_group && !pattern.pieces.is_empty()).then_some(pattern);
+        Err(Box::new(Malformed { error, stray_bracket: self.stray_bracket, salvaged }))
+    }
+
+    fn pieces(&mut self, mut cursor: Cursor<'_>, line: Option<usize>) -> Result<(), SyntaxError> {
+        while !cursor.is_empty() {
+            if cursor.sees("{{") {
+                self.regex_block(&mut cursor)?;
+            } else if cursor.sees("[[") && !cursor.sees("[[[") {
+                self.variable_block(&mut cursor, line)?;
+            } else {
+                let start = cursor.at as u32;
+                cursor.take(next_opener(cursor.rest(), 1));
+                self.pieces.push(Piece::Literal(start..cursor.at as u32));
+            }
+        }
+        Ok(())
+    }
+
+    fn regex_block(&mut self, cursor: &mut Cursor<'_>) -> Result<(), SyntaxError> {
+        let opening = *cursor;
+        cursor.eat("{{");
+        let Some(mut length) = cursor.rest().windows(2).position(|pair| pair == b"}}") else {
+            return opening.error("this '{{' has no '}}'");
+        };
+        if self.options.syntax == RegexSyntax::Perl && ends_in_open_count(cursor.rest(), length) {
+            length += 1;
+        }
+        // FileCheck wraps the regex in a group of its own, which `\1` then counts.
+        self.in_group = cursor.rest().contains(&b'|');
+        self.groups += u32::from(self.in_group);
+        self.regex(cursor.take(length))?;
+        self.in_group = false;
+        cursor.eat("}}");
+        Ok(())
+    }
+
+    fn regex(&mut self, source: Cursor<'_>) -> Result<(), SyntaxError> {
+        let regex = match self.regexes.get(source.rest()) {
+            Some(known) => Rc::clone(known),
+            None => {
+                let parsed = match self.options.syntax {
+                    RegexSyntax::Posix => posix::parse(source, self.options.ignore_case),
+                    RegexSyntax::Perl => perl::parse(source, self.options.ignore_case),
+                };
+                let regex = parsed.map_err(|error| {
+                    SyntaxError::new(error.offset, format!("invalid regex: {}", error.message))
+                })?;
+                Rc::clone(self.regexes.entry(source.rest().into()).or_insert(Rc::new(regex)))
+            }
+        };
+        self.size = self.size.saturating_add(regex.size);
+        if self.size > limits::REGEX_INSTRUCTIONS {
+            return source.error(format!(
+                "the regex is past the size limit of {} instructions",
+                limits::REGEX_INSTRUCTIONS
+            ));
+        }
+        let first_group = self.groups + 1;
+        self.groups += regex.groups;
+        self.pieces.push(Piece::Regex(regex, first_group));
+        Ok(())
+    }
+
+    fn variable_block(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        line: Option<usize>,
+    ) -> Result<(), SyntaxError> {
+        let mut body = self.block_body(cursor)?;
+        if body.eat("#") {
+            let block = Block::parse(body, &mut self.names, line)?;
+            return self.number(block, body);
+        }
+        let start = body;
+        let head = body.rest().split(|&byte| byte == b':').next().unwrap_or_default();
+        if let Some(blank) = head.find_byteset(" \t") {
+            return Err(SyntaxError::new(
+                body.at + blank,
+                "unexpected whitespace in a variable's name",
+            ));
+        }
+        let is_definition = head.len() < body.rest().len();
+        let name = variable::parse_name(&mut body)?;
+        if name.starts_with(b"@") && !is_definition {
+            let block = Block::parse_line(start, &mut self.names, line)?;
+            return self.number(block, start);
+        }
+        if name.starts_with(b"@") || name.len() < head.len() {
+            return start.error(
+                "invalid variable name; {LITERAL} after the directive's name makes '[[' plain text",
+            );
+        }
+        if !body.eat(":") {
+            let variable = self.names.intern(name);
+            let earlier = self.pieces.iter().rev().find_map(|piece| match piece {
+                Piece::Close(definition)
+                    if definition.variable == variable && definition.format.is_none() =>
+                {
+                    Some(definition.group)
+                }
+                _ => None,
+            });
+            self.pieces.push(earlier.map_or(Piece::Use(variable), Piece::Backreference));
+            return Ok(());
+        }
+        let variable = self.names.define_string(name).or_else(|message| start.error(message))?;
+        let group = self.open_group();
+        if !body.is_empty() {
+            self.regex(body)?;
+        }
+        self.close_group(Definition { variable, group, format: None });
+        Ok(())
+    }
+
+    /// Steps over `[[…]]` and gives its inside, in which brackets nest.
+    fn block_body<'t>(&mut self, cursor: &mut Cursor<'t>) -> Result<Cursor<'t>, SyntaxError> {
+        let opening = *cursor;
+        cursor.eat("[[");
+        let mut ahead = *cursor;
+        let mut depth = 0usize;
+        while depth > 0 || !ahead.sees("]]") {
+            match ahead.bump() {
+                None => return opening.error("this '[[' has no ']]'"),
+                Some(b'\\') => drop(ahead.bump()),
+                Some(b'[') => depth += 1,
+                Some(b']') if depth == 0 => {
+                    self.stray_bracket = true;
+                    return Err(SyntaxError::new(ahead.at - 1, "this ']' closes nothing"));
+                }
+                Some(b']') => depth -= 1,
+                Some(_) => {}
+            }
+        }
+        let body = cursor.take(ahead.at - cursor.at);
+        cursor.eat("]]");
+        Ok(body)
+    }
+
+    fn number(&mut self, block: Block, source: Cursor<'_>) -> Result<(), SyntaxError> {
+        let Block { format, defines, expression } = block;
+        let definition = defines.map(|variable| Definition {
+            variable,
+            group: self.open_group(),
+            format: Some(format),
+        });
+        match expression {
+            Some(expression) => {
+                self.pieces.push(Piece::Number(Box::new(Substitution { expression, format })))
+            }
+            None => self
+                .regex(Cursor::new(format.wildcard().as_bytes()))
+                .or_else(|error| source.error(error.message))?,
+        }
+        if let Some(definition) = definition {
+            self.close_group(definition);
+        }
+        Ok(())
+    }
+
+    fn open_group(&mut self) -> u32 {
+        self.groups += 1;
+        self.in_group = true;
+        self.pieces.push(Piece::Open(self.groups));
+        self.groups
+    }
+
+    fn close_group(&mut self, definition: Definition) {
+        self.in_group = false;
+        self.pieces.push(Piece::Close(definition));
+    }
+}
+
+/// The offset of the first `{{` or `[[` from `from` on, or the end of `text`.
+fn next_opener(text: &[u8], from: usize) -> usize {
+    let mut openers = memchr::memchr2_iter(b'{', b'[', &text[from..]).map(|at| from + at);
+    openers.find(|&at| text.get(at + 1) == Some(&text[at])).unwrap_or(text.len())
+}
+
+/// Whether the regex `text[..length]` lacks the brace that follows it, as in `{{\d{2}}}`.
+fn ends_in_open_count(text: &[u8], length: usize) -> bool {
+    let regex = &text[..length];
+    let is_open = |brace: usize| regex[brace] == b'{' && !regex[..brace].ends_with(b"\\");
+    text[length..].starts_with(b"}}}") && regex.rfind_byteset("{}]").is_some_and(is_open)
+}

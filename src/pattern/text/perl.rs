@@ -1,0 +1,71 @@
+//! Parses the `regex` crate's syntax, for `--regex=perl`.
+
+use regex_automata::util::look::Look;
+use regex_syntax::hir::{Class, Hir, HirKind};
+
+use super::node::{ByteSet, Node, Regex, Times, UNBOUNDED};
+use crate::limits;
+use crate::pattern::cursor::Cursor;
+use crate::source::SyntaxError;
+
+pub fn parse(cursor: Cursor<'_>, ignore_case: bool) -> Result<Regex, SyntaxError> {
+    let text = str::from_utf8(cursor.rest())
+        .map_err(|error| SyntaxError::new(cursor.at + error.valid_up_to(), "not valid UTF-8"))?;
+    let hir = regex_syntax::ParserBuilder::new()
+        .case_insensitive(ignore_case)
+        .multi_line(true)
+        .utf8(false)
+        .nest_limit(limits::NESTING as u32)
+        .build()
+        .parse(text)
+        .map_err(|error| locate(&error).shifted(cursor.at))?;
+    Ok(Regex::new(translate(&hir), 0, false))
+}
+
+/// The crate's error as a place and one line, rather than as its own drawing.
+pub fn locate(error: &regex_syntax::Error) -> SyntaxError {
+    match error {
+        regex_syntax::Error::Parse(error) => match error.kind() {
+            regex_syntax::ast::ErrorKind::NestLimitExceeded(limit) => SyntaxError::new(
+                error.span().start.offset,
+                format!("past the nesting limit of {limit}"),
+            ),
+            kind => SyntaxError::new(error.span().start.offset, kind.to_string()),
+        },
+        regex_syntax::Error::Translate(error) => {
+            SyntaxError::new(error.span().start.offset, error.kind().to_string())
+        }
+        other => SyntaxError::new(0, other.to_string()),
+    }
+}
+
+fn translate(hir: &Hir) -> Node {
+    match hir.kind() {
+        HirKind::Empty => Node::Sequence(Vec::new()),
+        HirKind::Literal(literal) => {
+            Node::Sequence(literal.0.iter().copied().map(Node::Byte).collect())
+        }
+        HirKind::Class(Class::Bytes(class)) => {
+            Node::Class(ByteSet::of(class.iter().flat_map(|range| range.start()..=range.end())))
+        }
+        HirKind::Class(Class::Unicode(class)) => match class.to_byte_class() {
+            Some(ascii) => translate(&Hir::class(Class::Bytes(ascii))),
+            None => {
+                Node::Characters(class.iter().map(|range| (range.start(), range.end())).collect())
+            }
+        },
+        HirKind::Look(look) => {
+            Node::Look(Look::from_repr(look.as_repr()).expect("both crates number looks alike"))
+        }
+        HirKind::Repetition(repetition) => {
+            let max = repetition.max.unwrap_or(UNBOUNDED);
+            let times = Times { min: repetition.min, max, greedy: repetition.greedy };
+            Node::Repeat(Box::new(translate(&repetition.sub)), times)
+        }
+        HirKind::Capture(capture) => translate(&capture.sub),
+        HirKind::Concat(parts) => Node::Sequence(parts.iter().map(translate).collect()),
+        HirKind::Alternation(branches) => {
+            Node::Alternatives(branches.iter().map(translate).collect())
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! From directives to the plan that the engine runs: label blocks, their
+//! groups, and what each group must wait for.
+
+mod build;
+mod group;
+
+pub use build::{PlanBuilder, PlanOptions, Refusal};
+pub use group::{Block, Goal, Group, waves};
+
+use crate::directive::{Kind, Site};
+use crate::pattern::Pattern;
+use crate::pattern::variable::{Names, Values};
+use crate::source::Source;
+
+/// A directive with its pattern parsed.
+#[derive(Debug)]
+pub struct Check<'s> {
+    pub kind: Kind,
+    pub source: &'s Source,
+    pub site: Site,
+    /// Whether it comes from `--implicit-check-not`.
+    pub is_implicit: bool,
+    pub pattern: Pattern<'s>,
+}
+
+impl<'s> Check<'s> {
+    /// Its name as it was written, such as `CHECK-NEXT`.
+    pub fn name(&self) -> &'s [u8] {
+        if self.is_implicit {
+            return self.source.name.as_bytes();
+        }
+        let head = &self.source.text[self.site.start as usize..self.site.pattern.end as usize];
+        head.split(|&byte| byte == b':').next().unwrap_or(head).trim_ascii_end()
+    }
+
+    /// Its pattern as it was written.
+    pub fn text(&self) -> &'s [u8] {
+        &self.source.text[self.site.pattern_span()]
+    }
+
+    /// Whether it uses a variable that one of `others` defines.
+    pub fn depends_on(&self, others: &[Check<'_>]) -> bool {
+        let is_defined = |variable| {
+            others.iter().any(|other| other.pattern.defines().any(|defined| defined == variable))
+        };
+        self.pattern.uses().any(is_defined)
+    }
+}
+
+#[derive(Debug)]
+pub struct Plan<'s> {
+    /// In the order of the check file.
+    pub checks: Vec<Check<'s>>,
+    pub implicit_nots: Vec<Check<'s>>,
+    pub names: Names,
+    /// The variables that the command line defines.
+    pub defined: Values,
+}
