@@ -1,5 +1,7 @@
 //! The command line: parses arguments and wires the stages together.
 
+mod common;
+
 use std::io::{self, Write};
 use std::process::ExitCode;
 
