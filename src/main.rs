@@ -5,6 +5,7 @@
 
 mod cli;
 mod directive;
+mod engine;
 mod input;
 mod limits;
 mod pattern;

@@ -1,9 +1,21 @@
 //! From a check file to its directives, with one file for each dialect.
 
 pub mod filecheck;
+pub mod log;
 
 use std::borrow::Cow;
 use std::ops::Range;
+
+/// The value of `--dialect`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Dialect {
+    /// CHECK: and its relatives
+    #[default]
+    #[value(name = "filecheck")]
+    FileCheck,
+    /// check: and not:, with exact words
+    Log,
+}
 
 /// What a directive asks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -13,20 +13,24 @@ const BLOCK: usize = 64;
 /// How much more room than its input [`Folding::apply`] needs for its output.
 pub const SLACK: usize = BLOCK;
 
-/// What is folded besides CRLF.
+/// What is folded.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Folding {
     pub blanks: bool,
     pub strip_ansi: bool,
+    /// Leaves CRLF alone, for patterns that spell out a carriage return. Not with `blanks`.
+    pub keep_returns: bool,
 }
 
 impl Folding {
     /// Folds whole lines into the start of `out`, and gives their new length.
     pub fn apply(self, lines: &[u8], out: &mut [u8]) -> usize {
-        match self.strip_ansi {
-            true => fold(&ansi::strip(lines), out, self.blanks),
-            false => fold(lines, out, self.blanks),
+        let text = if self.strip_ansi { ansi::strip(lines) } else { lines.into() };
+        if self.keep_returns || !self.blanks && memchr::memchr(b'\r', &text).is_none() {
+            out[..text.len()].copy_from_slice(&text);
+            return text.len();
         }
+        fold(&text, out, self.blanks)
     }
 
     /// How many bytes of `raw` fold into its first `folded` bytes. `raw` starts
@@ -45,7 +49,9 @@ impl Folding {
         for _ in 0..folded {
             at = visible(at) + 1;
             match raw[at - 1] {
-                b'\r' if raw.get(visible(at)) == Some(&b'\n') => at = visible(at) + 1,
+                b'\r' if !self.keep_returns && raw.get(visible(at)) == Some(&b'\n') => {
+                    at = visible(at) + 1
+                }
                 b' ' | b'\t' if self.blanks => {
                     while raw.get(visible(at)).is_some_and(|&byte| is_blank(byte)) {
                         at = visible(at) + 1;
@@ -59,10 +65,6 @@ impl Folding {
 }
 
 fn fold(text: &[u8], out: &mut [u8], blanks: bool) -> usize {
-    if !blanks && memchr::memchr(b'\r', text).is_none() {
-        out[..text.len()].copy_from_slice(text);
-        return text.len();
-    }
     let mut written = 0;
     let mut after_blank = false;
     // Twice a block, so that a whole block can be copied from any place in the first.
@@ -150,8 +152,10 @@ mod tests {
             let words = ["a", "bcdefgh", " ", "    ", "\t", "\r", "\n", "\r\n", "\x1b[1m"];
             let raw: String =
                 (0..random.usize(..120)).map(|_| random.choice(words).unwrap()).collect();
-            let (raw, folding) =
-                (raw.as_bytes(), Folding { blanks: random.bool(), strip_ansi: random.bool() });
+            let (raw, folding) = (
+                raw.as_bytes(),
+                Folding { blanks: random.bool(), strip_ansi: random.bool(), keep_returns: false },
+            );
             let mut out = vec![0; raw.len() + SLACK];
             let length = folding.apply(raw, &mut out);
             assert_eq!(out[..length].as_bstr(), slowly(folding, raw).as_bstr());

@@ -2,13 +2,17 @@
 
 pub mod ansi;
 mod decode;
+mod entries;
 mod fold;
+mod line_regex;
 mod position;
 mod stream;
 mod window;
 
 pub use decode::{Decoded, Encoding, decode, read_text};
+pub use entries::{Entries, EntrySpan};
 pub use fold::Folding;
+pub use line_regex::{Alternative, LineRegex};
 pub use position::{Edge, Excerpt, Offset, Position};
 pub use stream::Stream;
 pub use window::{Window, WindowOptions};

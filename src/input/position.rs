@@ -9,6 +9,11 @@ pub struct Offset(u64);
 
 impl Offset {
     pub const MAX: Offset = Offset(u64::MAX);
+
+    /// `length` bytes earlier, or the start of the input.
+    pub fn back(self, length: usize) -> Offset {
+        Offset(self.0.saturating_sub(length as u64))
+    }
 }
 
 impl Add<usize> for Offset {
@@ -64,4 +69,22 @@ pub enum Edge {
 pub struct Excerpt {
     pub start: Position,
     pub text: Vec<u8>,
+}
+
+impl Excerpt {
+    /// The offset in the input of its end.
+    pub fn end_byte(&self) -> u64 {
+        self.start.byte + self.text.len() as u64
+    }
+
+    /// Puts excerpts in order, and joins those that touch.
+    pub fn merge(mut excerpts: Vec<Excerpt>) -> Vec<Excerpt> {
+        excerpts.sort_by_key(|excerpt| excerpt.start);
+        excerpts.dedup_by(|next, kept| {
+            let Some(shared) = kept.end_byte().checked_sub(next.start.byte) else { return false };
+            kept.text.extend_from_slice(next.text.get(shared as usize..).unwrap_or_default());
+            true
+        });
+        excerpts
+    }
 }

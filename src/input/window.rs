@@ -119,8 +119,22 @@ impl<'r> Window<'r> {
         }
     }
 
-    pub fn folding(&self) -> Folding {
-        self.options.folding
+    /// How much input is kept whole.
+    pub fn whole_input(&self) -> usize {
+        self.options.whole_input
+    }
+
+    /// Whether the input has ended without a byte.
+    pub fn is_empty(&self) -> bool {
+        self.at_end && self.raw.length == 0 && self.end() == Offset::default()
+    }
+
+    pub fn first_position(&self) -> Position {
+        self.landmarks[0].position
+    }
+
+    pub fn last_position(&self) -> Position {
+        self.end.position
     }
 
     pub fn start(&self) -> Offset {
@@ -165,11 +179,9 @@ impl<'r> Window<'r> {
             self.folded.drop_front(self.landmarks[landmark].offset - self.start());
             self.landmarks.drain(..landmark);
         }
-        let unneeded = self.raw_index(self.landmarks[self.landmark_before(needed)].position)
-            + LANDMARK_SPACING;
         let end = self.end();
         while self.end() == end && !self.at_end {
-            if self.raw.length.saturating_sub(unneeded) > self.options.max_buffer {
+            if self.held(needed) > self.options.max_buffer {
                 let limit = self.options.max_buffer;
                 let message = format!(
                     "more than {limit} bytes of it must be held in memory, which is past the limit of --max-buffer"
@@ -179,6 +191,27 @@ impl<'r> Window<'r> {
             self.read()?;
         }
         Ok(())
+    }
+
+    /// Roughly how much input follows `needed`, and never more than does.
+    fn held(&self, needed: Offset) -> usize {
+        let landmark = self.landmarks[self.landmark_before(needed)];
+        self.raw.length.saturating_sub(self.raw_index(landmark.position) + LANDMARK_SPACING)
+    }
+
+    /// Whether more can be read than is necessary, without nearing the limit.
+    pub fn has_room(&self, needed: Offset) -> bool {
+        self.held(needed) + self.options.read_size < self.options.max_buffer / 2
+    }
+
+    /// Reads on to `offset` for the sake of a report, unless the window has grown
+    /// large. It drops nothing, and leaves errors for the reads that matter.
+    pub fn look_ahead(&mut self, offset: Offset) {
+        while self.end() < offset && !self.at_end && self.raw.length < self.options.whole_input {
+            if self.read().is_err() {
+                break;
+            }
+        }
     }
 
     /// Where the window will start after [`advance`](Self::advance).
@@ -266,21 +299,22 @@ impl<'r> Window<'r> {
         landmark.position.line + memchr::memchr_iter(b'\n', near).count() as u64
     }
 
-    /// The lines of `range` and `context` lines on each side, as far as the
-    /// window has them, and at most `limit` bytes on each side of `range.start`.
-    pub fn excerpt(&self, range: Range<Offset>, context: usize, limit: usize) -> Excerpt {
-        let Range { start, end } =
-            self.positions(range.start.max(self.start())..range.end.max(self.start()));
-        let (first, last) = (self.raw_index(start), self.raw_index(end));
-        let text = &self.raw.filled()[..self.raw_index(self.end.position).min(first + limit)];
-        let floor = first.saturating_sub(limit);
-        let from = memchr::memrchr_iter(b'\n', &text[floor..first])
-            .nth(context)
-            .map_or(floor, |at| floor + at + 1);
-        let last = last.min(text.len());
-        let to = memchr::memchr_iter(b'\n', &text[last..])
-            .nth(context)
-            .map_or(text.len(), |at| last + at + 1);
+    /// The input within `radius` bytes of `offset`, as far as the window has it.
+    pub fn excerpt(&self, offset: Offset, radius: usize) -> Excerpt {
+        self.excerpt_at(self.position(offset, Edge::End), radius)
+    }
+
+    /// Like [`excerpt`](Self::excerpt). It is cut to whole lines, except for the one that holds `position`.
+    pub fn excerpt_at(&self, position: Position, radius: usize) -> Excerpt {
+        let text = self.raw(self.first_position()..self.last_position());
+        let at = self.raw_index(position);
+        let (mut from, mut to) = (at.saturating_sub(radius), text.len().min(at + radius));
+        if from > 0 {
+            from += memchr::memchr(b'\n', &text[from..at]).map_or(0, |newline| newline + 1);
+        }
+        if to < text.len() {
+            to = memchr::memrchr(b'\n', &text[at..to]).map_or(to, |newline| at + newline + 1);
+        }
         let known =
             self.landmarks.partition_point(|landmark| self.raw_index(landmark.position) <= from)
                 - 1;

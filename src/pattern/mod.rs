@@ -4,6 +4,7 @@
 
 mod cursor;
 mod define;
+pub mod grams;
 mod numeric;
 pub mod sieve;
 pub mod text;
@@ -41,6 +42,12 @@ impl Pattern<'_> {
         pattern.is_variable()
     }
 
+    /// The text that it matches, if it is a plain literal.
+    pub fn as_literal(&self) -> Option<&[u8]> {
+        let Pattern::Text(pattern) = self;
+        pattern.as_literal()
+    }
+
     /// The values that a match in `text` gives its variables.
     pub fn captures(&self, text: &[u8], found: &Found) -> Vec<(Variable, Value)> {
         match self {
@@ -64,6 +71,11 @@ pub enum Matcher<'p> {
 }
 
 impl Matcher<'_> {
+    /// The same for equal matchers.
+    pub fn fingerprint(&self) -> u64 {
+        std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, self)
+    }
+
     pub fn reach(&self) -> Reach {
         let Matcher::Text(matcher) = self;
         matcher.reach()

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::{Check, Plan};
-use crate::directive::{Directive, Kind, Language, Site};
+use crate::directive::{Dialect, Directive, Kind, Language, Site};
 use crate::pattern::text::{TextOptions, TextParser, TextPattern};
 use crate::pattern::variable::Values;
 use crate::pattern::{self, Pattern};
@@ -130,8 +130,9 @@ impl<'s> PlanBuilder<'s> {
         })
     }
 
-    pub fn finish(self) -> Plan<'s> {
+    pub fn finish(self, dialect: Dialect) -> Plan<'s> {
         Plan {
+            dialect,
             checks: self.checks,
             implicit_nots: self.implicit_nots,
             names: self.parser.names,

@@ -44,6 +44,18 @@ impl<'p, 's> Block<'p, 's> {
         self.checks.last().filter(|check| check.kind == Kind::Label)
     }
 
+    /// Whether its checks must wait for a number that its label captures, which
+    /// FileCheck gives them although the label comes last.
+    pub fn needs_its_label(self, implicit_nots: &[Check<'_>]) -> bool {
+        let label = self.label().filter(|label| label.pattern.defines().next().is_some());
+        label.is_some_and(|label| {
+            self.checks
+                .iter()
+                .chain(implicit_nots)
+                .any(|check| check.depends_on(std::slice::from_ref(label)))
+        })
+    }
+
     pub fn groups(self) -> impl Iterator<Item = Group<'p, 's>> {
         let mut rest = Some(self.checks);
         let mut has_implicit_nots = true;
@@ -92,4 +104,15 @@ pub fn waves<'p, 's>(mut dags: &'p [Check<'s>]) -> impl Iterator<Item = &'p [Che
         (wave, dags) = dags.split_at(1 + dags[1..].iter().take_while(is_independent).count());
         Some(wave)
     })
+}
+
+/// The most checks of a run of lines that a report compares with the input.
+const LONGEST_RUN: usize = 200;
+
+/// The checks at the start of `checks` that each match on the line of the one
+/// before, or on the next.
+pub fn next_lines<'p, 's>(checks: &'p [Check<'s>]) -> &'p [Check<'s>] {
+    let run =
+        checks.iter().take(LONGEST_RUN).take_while(|check| check.kind.line_ends_before().is_some());
+    &checks[..run.count()]
 }

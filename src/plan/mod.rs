@@ -5,9 +5,9 @@ mod build;
 mod group;
 
 pub use build::{PlanBuilder, PlanOptions, Refusal};
-pub use group::{Block, Goal, Group, waves};
+pub use group::{Block, Goal, Group, next_lines, waves};
 
-use crate::directive::{Kind, Site};
+use crate::directive::{Dialect, Kind, Site};
 use crate::pattern::Pattern;
 use crate::pattern::variable::{Names, Values};
 use crate::source::Source;
@@ -49,10 +49,18 @@ impl<'s> Check<'s> {
 
 #[derive(Debug)]
 pub struct Plan<'s> {
+    pub dialect: Dialect,
     /// In the order of the check file.
     pub checks: Vec<Check<'s>>,
     pub implicit_nots: Vec<Check<'s>>,
     pub names: Names,
     /// The variables that the command line defines.
     pub defined: Values,
+}
+
+impl<'s> Plan<'s> {
+    /// The checks that follow `check` in the check file.
+    pub fn after(&self, check: &Check<'s>) -> &[Check<'s>] {
+        self.checks.element_offset(check).map_or(&[], |index| &self.checks[index + 1..])
+    }
 }

@@ -95,6 +95,10 @@ impl<'s> TextPattern<'s> {
         TextPattern { pieces, ..TextPattern::literal(Cow::Borrowed(b"\n"), TextOptions::default()) }
     }
 
+    pub fn as_literal(&self) -> Option<&[u8]> {
+        self.pieces.is_empty().then_some(&self.text)
+    }
+
     /// The variables whose earlier values it needs.
     pub fn uses(&self) -> impl Iterator<Item = Variable> {
         self.pieces.iter().flat_map(|piece| {

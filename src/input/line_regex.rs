@@ -1,0 +1,115 @@
+//! The regexes of `--entry-start` and `--must-match`, which see each line or
+//! entry on its own, with its whitespace as it was given.
+
+use std::borrow::Cow;
+
+use bstr::ByteSlice;
+use regex_automata::meta;
+use regex_syntax::hir::{Class, Hir, HirKind};
+
+use super::ansi;
+use crate::limits;
+use crate::source::{SyntaxError, line_start};
+
+pub struct LineRegex {
+    regex: meta::Regex,
+    is_line_wise: bool,
+    /// Whether it could take the carriage return of a CRLF for text.
+    sees_returns: bool,
+    strip_ansi: bool,
+}
+
+/// One of the regexes of a [`LineRegex`], parsed.
+pub struct Alternative(Hir);
+
+impl Alternative {
+    pub fn parse(pattern: &str) -> Result<Alternative, SyntaxError> {
+        let mut builder = regex_syntax::ParserBuilder::new();
+        builder.utf8(false).multi_line(true).crlf(true).nest_limit(limits::NESTING as u32);
+        builder.build().parse(pattern).map(Alternative).map_err(|error| match error {
+            regex_syntax::Error::Parse(error) => SyntaxError::new(
+                error.span().start.offset,
+                format!("invalid regex: {}", error.kind()),
+            ),
+            regex_syntax::Error::Translate(error) => SyntaxError::new(
+                error.span().start.offset,
+                format!("invalid regex: {}", error.kind()),
+            ),
+            other => SyntaxError::new(0, other.to_string()),
+        })
+    }
+}
+
+impl LineRegex {
+    pub fn new(
+        alternatives: Vec<Alternative>,
+        strip_ansi: bool,
+    ) -> Result<LineRegex, limits::LimitError> {
+        let hir =
+            Hir::alternation(alternatives.into_iter().map(|alternative| alternative.0).collect());
+        let config = meta::Config::new().utf8_empty(false).nfa_size_limit(Some(limits::REGEX_SIZE));
+        let regex = meta::Builder::new().configure(config).build_from_hir(&hir).map_err(|_| {
+            limits::LimitError(format!(
+                "the regex is past the size limit of {} MiB",
+                limits::REGEX_SIZE >> 20
+            ))
+        })?;
+        let is_line_wise =
+            !can_match(&hir, b'\n') && !hir.properties().look_set().contains_anchor_haystack();
+        Ok(LineRegex { regex, is_line_wise, sees_returns: can_match(&hir, b'\r'), strip_ansi })
+    }
+
+    /// Whether searching many lines at once is the same as searching each.
+    pub fn is_line_wise(&self) -> bool {
+        self.is_line_wise
+    }
+
+    /// The start of the first of `lines` that holds a match.
+    pub fn first_line(&self, lines: &[u8]) -> Option<usize> {
+        let mut start = 0;
+        while start < lines.len() {
+            if self.is_line_wise && !self.strip_ansi {
+                let end = self.regex.search_half(
+                    &regex_automata::Input::new(lines).range(start..).earliest(true),
+                )?;
+                start = line_start(lines, end.offset());
+            }
+            let line = lines[start..].lines_with_terminator().next()?;
+            if self.is_line_wise && !self.strip_ansi && !self.sees_returns
+                || self.regex.is_match(&self.plain(line))
+            {
+                return Some(start);
+            }
+            start += line.len();
+        }
+        None
+    }
+
+    /// The start of the line on which the first match in `entry` starts.
+    pub fn line_of_match(&self, entry: &[u8]) -> Option<usize> {
+        let plain = self.plain(entry);
+        let before = memchr::memchr_iter(b'\n', &plain[..self.regex.find(&plain)?.start()]).count();
+        Some(entry.lines_with_terminator().take(before).map(<[u8]>::len).sum())
+    }
+
+    /// `lines` with line feeds between them, and nothing after the last.
+    fn plain<'t>(&self, lines: &'t [u8]) -> Cow<'t, [u8]> {
+        let lines =
+            lines.strip_suffix(b"\r\n").or_else(|| lines.strip_suffix(b"\n")).unwrap_or(lines);
+        let plain = if self.strip_ansi { ansi::strip(lines) } else { Cow::Borrowed(lines) };
+        if plain.contains(&b'\r') { Cow::Owned(plain.replace("\r\n", "\n")) } else { plain }
+    }
+}
+
+fn can_match(hir: &Hir, byte: u8) -> bool {
+    match hir.kind() {
+        HirKind::Literal(literal) => literal.0.contains(&byte),
+        HirKind::Class(Class::Bytes(class)) => {
+            class.iter().any(|range| (range.start()..=range.end()).contains(&byte))
+        }
+        HirKind::Class(Class::Unicode(class)) => {
+            class.iter().any(|range| (range.start()..=range.end()).contains(&byte.into()))
+        }
+        other => other.subs().iter().any(|sub| can_match(sub, byte)),
+    }
+}

@@ -1,0 +1,72 @@
+//! An index of a text by its short substrings, for matchers that are not known
+//! in time to share a [`Sieve`](super::sieve::Sieve).
+
+use super::{Matcher, Reach};
+
+/// The bytes in a gram: enough to tell numbered names apart.
+const LENGTH: usize = if cfg!(test) { 2 } else { 5 };
+
+/// Offsets into a text, in order within each of a number of buckets.
+#[derive(Debug)]
+pub struct Buckets {
+    /// Where each bucket ends in `offsets`.
+    ends: Vec<u32>,
+    offsets: Vec<u32>,
+}
+
+impl Buckets {
+    /// Sorts pairs of a bucket and an offset. Absent if memory runs out.
+    pub fn new(count: usize, pairs: impl Iterator<Item = (usize, u32)> + Clone) -> Option<Buckets> {
+        let mut ends = vec![0; count];
+        pairs.clone().for_each(|(bucket, _)| ends[bucket] += 1);
+        let total = ends.iter_mut().fold(0, |start, size| start + std::mem::replace(size, start));
+        let mut offsets = Vec::new();
+        offsets.try_reserve_exact(total as usize).ok()?;
+        offsets.resize(total as usize, 0);
+        for (bucket, offset) in pairs {
+            offsets[ends[bucket] as usize] = offset;
+            ends[bucket] += 1;
+        }
+        Some(Buckets { ends, offsets })
+    }
+
+    pub fn get(&self, bucket: usize) -> &[u32] {
+        let start = bucket.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.offsets[start as usize..self.ends[bucket] as usize]
+    }
+}
+
+#[derive(Debug)]
+pub struct GramIndex {
+    buckets: Buckets,
+    bits: u32,
+}
+
+impl GramIndex {
+    pub fn new(text: &[u8]) -> Option<GramIndex> {
+        let bits = (text.len() / 4).clamp(1 << 8, 1 << 22).ilog2();
+        let grams = text.array_windows().zip(0..).map(|(gram, at)| (bucket(gram, bits), at));
+        Some(GramIndex { buckets: Buckets::new(1 << bits, grams)?, bits })
+    }
+
+    /// The places that may hold the rarest gram that every match holds, and the
+    /// most bytes of a match that precede it.
+    pub fn rarest(&self, matcher: &Matcher<'_>) -> Option<(&[u32], Option<usize>)> {
+        let needles = matcher.needles().filter(|_| matcher.reach() == Reach::Lines(0));
+        let grams = needles.flat_map(|needle| {
+            let grams = needle.text.array_windows().enumerate();
+            grams.map(move |(at, gram)| {
+                (self.buckets.get(bucket(gram, self.bits)), needle.lead.map(|lead| lead + at))
+            })
+        });
+        grams.min_by_key(|(places, _)| places.len())
+    }
+}
+
+/// The same for both cases of a letter.
+fn bucket(gram: &[u8; LENGTH], bits: u32) -> usize {
+    let mut word = [0; 8];
+    word[..LENGTH].copy_from_slice(gram);
+    ((u64::from_le_bytes(word) | 0x2020_2020_2020_2020).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+        >> (64 - bits)) as usize
+}
