@@ -8,6 +8,7 @@ mod automaton;
 mod backtrack;
 mod bracket;
 mod compile;
+pub mod escapes;
 mod literal;
 mod matcher;
 mod memo;

@@ -1,0 +1,148 @@
+//! Finds Perl's escapes in POSIX regexes, which read `\d` as the letter d.
+
+use std::ops::Range;
+
+use bstr::ByteSlice;
+
+/// Each escape's letter, what to write instead, and what to write inside `[…]`.
+const REPLACEMENTS: [(u8, &str, Option<&str>); 9] = [
+    (b'd', "[0-9]", Some("0-9")),
+    (b'D', "[^0-9]", None),
+    (b's', "[[:space:]]", Some("[:space:]")),
+    (b'S', "[^[:space:]]", None),
+    (b'w', "[[:alnum:]_]", Some("[:alnum:]_")),
+    (b'W', "[^[:alnum:]_]", None),
+    (b'b', "([[:<:]]|[[:>:]])", None),
+    (b't', "[[:blank:]]", Some("[:blank:]")),
+    (b'n', "[[:space:]]", Some("[:space:]")),
+];
+
+/// An escape such as `\d`, which is two bytes long.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PerlEscape {
+    /// The offset of its backslash in the pattern.
+    pub offset: usize,
+    pub letter: char,
+    /// The POSIX class to write instead. It can replace the escape where it
+    /// stands, except for a negated class or `\b` inside `[…]`.
+    pub class: &'static str,
+}
+
+/// The Perl-style escapes inside the `{{…}}` and `[[NAME:…]]` of `pattern`,
+/// which need not be well formed.
+pub fn perl_escapes(pattern: &[u8]) -> Vec<PerlEscape> {
+    let mut escapes = Vec::new();
+    let mut at = 0;
+    while let Some(regex) = next_regex(pattern, at) {
+        at = regex.end + 2;
+        scan_regex(&pattern[..regex.end], regex.start, &mut escapes);
+    }
+    escapes
+}
+
+/// The first regex from `at` on, without the brackets around it.
+fn next_regex(pattern: &[u8], mut at: usize) -> Option<Range<usize>> {
+    loop {
+        match &pattern[at..] {
+            [] => return None,
+            [b'{', b'{', rest @ ..] => return Some(at + 2..at + 2 + rest.find("}}")?),
+            [b'[', b'[', rest @ ..] if !rest.starts_with(b"[") => {
+                let body = &rest[..block_length(rest)?];
+                match body.find_byte(b':') {
+                    Some(colon) if body[0] != b'#' => {
+                        return Some(at + 3 + colon..at + 2 + body.len());
+                    }
+                    _ => at += body.len() + 4,
+                }
+            }
+            _ => at += 1,
+        }
+    }
+}
+
+/// The offset of the `]]` that closes a block, in which brackets nest.
+fn block_length(body: &[u8]) -> Option<usize> {
+    let (mut at, mut depth) = (0, 0usize);
+    while depth > 0 || !body.get(at..)?.starts_with(b"]]") {
+        match body.get(at)? {
+            b'\\' => at += 1,
+            b'[' => depth += 1,
+            b']' => depth = depth.checked_sub(1)?,
+            _ => {}
+        }
+        at += 1;
+    }
+    Some(at)
+}
+
+fn scan_regex(text: &[u8], mut at: usize, escapes: &mut Vec<PerlEscape>) {
+    let mut in_brackets = false;
+    while at < text.len() {
+        at += match (&text[at..], in_brackets) {
+            // In brackets a backslash is a member like any other, so it hides no `]`.
+            ([b'\\', b']', ..], true) => 1,
+            ([b'\\', letter, ..], _) => {
+                let known = REPLACEMENTS.iter().find(|(known, ..)| known == letter);
+                escapes.extend(known.map(|&(letter, alone, member)| PerlEscape {
+                    offset: at,
+                    letter: letter.into(),
+                    class: member.filter(|_| in_brackets).unwrap_or(alone),
+                }));
+                2
+            }
+            ([b'[', b':', rest @ ..], true) => {
+                let name = rest.iter().take_while(|byte| byte.is_ascii_alphabetic()).count();
+                if rest[name..].starts_with(b":]") { name + 4 } else { 1 }
+            }
+            ([b'[', rest @ ..], false) => {
+                in_brackets = true;
+                let negation = usize::from(rest.starts_with(b"^"));
+                1 + negation + usize::from(rest[negation..].starts_with(b"]"))
+            }
+            ([b']', ..], true) => {
+                in_brackets = false;
+                1
+            }
+            _ => 1,
+        };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn found(pattern: &str) -> Vec<(usize, &'static str)> {
+        perl_escapes(pattern.as_bytes()).iter().map(|found| (found.offset, found.class)).collect()
+    }
+
+    #[test]
+    fn escapes_are_found_in_regexes_and_definitions() {
+        assert_eq!(found(r"a {{\d+}} [[X:%\w+]]"), [(4, "[0-9]"), (15, "[[:alnum:]_]")]);
+    }
+
+    #[test]
+    fn inside_brackets_the_class_has_no_brackets_of_its_own() {
+        assert_eq!(found(r"{{[][:alpha:]\d]\d}}"), [(13, "0-9"), (16, "[0-9]")]);
+        assert_eq!(found(r"{{[/\]\d}}"), [(6, "[0-9]")]);
+    }
+
+    #[test]
+    fn plain_text_and_escaped_backslashes_are_left_alone() {
+        assert_eq!(found(r"C:\dir [[X]]\d [[#N:]]\s {{\\d\.}} {{\d"), []);
+    }
+
+    #[test]
+    fn any_text_gives_offsets_of_real_escapes() {
+        let rounds = std::env::var("FUZZ_ROUNDS").map_or(20_000, |text| text.parse().unwrap());
+        let pieces = ["{{", "}}", "[[", "]]", "[", "]", "^", ":", "X", "#", "\\", "d", "[:", ":]"];
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..rounds {
+            let text: String =
+                (0..random.usize(..14)).map(|_| random.choice(pieces).unwrap()).collect();
+            for escape in perl_escapes(text.as_bytes()) {
+                assert!(text[escape.offset..].starts_with(r"\d"), "{text}");
+            }
+        }
+    }
+}
