@@ -6,6 +6,10 @@
 /// recurse, and this keeps them well inside the smallest thread stack.
 pub const NESTING: usize = 250;
 
+/// The most bytes in a check file, a pattern file or a source file. Offsets
+/// into one are kept in 32 bits.
+pub const SOURCE_SIZE: usize = 1 << 30;
+
 /// The most bytes that one compiled regex may take.
 pub const REGEX_SIZE: usize = 10 << 20;
 

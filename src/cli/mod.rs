@@ -1,8 +1,11 @@
 //! The command line: parses arguments and wires the stages together.
 
+mod check;
 mod common;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -22,26 +25,77 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Verify input against directives, as LLVM's FileCheck does
-    Check,
+    Check(Box<check::CheckArgs>),
 }
 
 pub fn main() -> ExitCode {
-    let outcome: anyhow::Result<ExitCode> = match Cli::parse().command {
-        Command::Check => Err(anyhow::anyhow!("check is not built yet")),
+    let mut args = std::env::args_os();
+    let program = args.next().unwrap_or_default();
+    let mut args = join_color(args).into_iter().peekable();
+    // `check` has spellings of its own, and no time to spare for the other commands' definitions.
+    if is_named_filecheck(Path::new(&program)) {
+        return check::main("FileCheck", args);
+    }
+    if args.next_if(|first| first == "check").is_some() {
+        return check::main("siftcheck check", args);
+    }
+    let command = match Cli::try_parse_from([program].into_iter().chain(args)) {
+        Ok(cli) => cli.command,
+        Err(error) => return refuse_usage(&error, TROUBLE),
+    };
+    let outcome: anyhow::Result<ExitCode> = match command {
+        Command::Check(args) => Ok(check::run(&args)),
     };
     outcome.unwrap_or_else(|error| {
-        if is_closed_pipe(&error) {
-            return ExitCode::SUCCESS;
-        }
-        complain(&format!("error: {}\n", terminal::escape(format!("{error:#}"))));
-        ExitCode::from(TROUBLE)
+        if is_closed_pipe(&error) { ExitCode::SUCCESS } else { complain_of(&error, TROUBLE) }
     })
+}
+
+/// Whether it is `FileCheck`, `filecheck`, `FileCheck-22` or `FileCheck.exe`.
+fn is_named_filecheck(program: &Path) -> bool {
+    let name = program.file_name().unwrap_or_default().as_encoded_bytes();
+    name.split(|byte| b"-.".contains(byte))
+        .next()
+        .is_some_and(|stem| stem.eq_ignore_ascii_case(b"filecheck"))
+}
+
+/// `--color` may stand alone, so clap cannot tell that `--color never` is one option.
+fn join_color(args: impl Iterator<Item = OsString>) -> Vec<OsString> {
+    let mut joined: Vec<OsString> = Vec::new();
+    for arg in args {
+        match joined.last_mut() {
+            Some(last)
+                if last == "--color"
+                    && ["auto", "always", "never"].iter().any(|&when| arg == when) =>
+            {
+                last.extend(["=".into(), arg]);
+            }
+            _ => joined.push(arg),
+        }
+    }
+    joined
+}
+
+/// Prints what clap has to say, which may be the help that was asked for.
+fn refuse_usage(error: &clap::Error, status: u8) -> ExitCode {
+    if !error.use_stderr() {
+        let _ = error.print();
+        return ExitCode::SUCCESS;
+    }
+    complain(
+        &error.to_string().lines().map(|line| terminal::escape(line) + "\n").collect::<String>(),
+    );
+    ExitCode::from(status)
 }
 
 /// Whether the reader of our output has gone, as `head` does.
 fn is_closed_pipe(error: &anyhow::Error) -> bool {
     error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+}
+
+fn complain_of(error: &anyhow::Error, status: u8) -> ExitCode {
+    complain(&format!("error: {}\n", terminal::escape(format!("{error:#}"))));
+    ExitCode::from(status)
 }
 
 /// Writes to standard error. Unlike `eprint!` it does not panic where that fails.

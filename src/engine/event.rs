@@ -90,6 +90,17 @@ pub enum Reason<'p> {
     Unbound(BindError),
 }
 
+impl Reason<'_> {
+    /// The match that it is about.
+    pub fn found(&self) -> Option<&Span> {
+        match self {
+            Reason::WrongLine { found } | Reason::Forbidden { found } => Some(found),
+            Reason::Taken { found, .. } => found.as_ref(),
+            Reason::NotFound { .. } | Reason::Unbound(_) => None,
+        }
+    }
+}
+
 /// What a report needs to explain a failure.
 #[derive(Clone, Debug)]
 pub struct Scene<'p> {
@@ -106,6 +117,20 @@ pub struct Scene<'p> {
     /// The input in and around the search range, in order. Where there are
     /// gaps, it had scrolled away or was too much to keep.
     pub excerpts: Vec<Excerpt>,
+}
+
+impl Scene<'_> {
+    /// As much of the start of `bytes` as was kept.
+    pub fn text(&self, bytes: Range<u64>) -> &[u8] {
+        let holder = self
+            .excerpts
+            .iter()
+            .find(|excerpt| (excerpt.start.byte..excerpt.end_byte()).contains(&bytes.start));
+        holder.map_or(&[], |excerpt| {
+            let offset = |byte: u64| (byte.min(excerpt.end_byte()) - excerpt.start.byte) as usize;
+            &excerpt.text[offset(bytes.start)..offset(bytes.end)]
+        })
+    }
 }
 
 /// A variable's value, and where it came from.

@@ -20,9 +20,7 @@ mod search;
 use std::io;
 
 pub use audit::Audit;
-pub use event::{
-    Binding, Detail, Failure, Match, Note, Outcome, Reason, Scene, Sink, Span, Unmatched,
-};
+pub use event::{Detail, Failure, Match, Note, Outcome, Reason, Scene, Sink, Span, Unmatched};
 
 use crate::directive::Dialect;
 use crate::input::{Entries, Offset, Window};

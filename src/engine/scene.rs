@@ -71,12 +71,7 @@ impl<'p> Run<'p, '_> {
     pub(super) fn failure(&mut self, check: &'p Check<'p>, reason: Reason<'p>) -> Failure<'p> {
         // Shrinking, so that a thousand failures do not cost a thousand times the first.
         let radius = (RADIUS / (1 + self.failures / 4)).max(SMALL_RADIUS);
-        let found = match &reason {
-            Reason::WrongLine { found } | Reason::Taken { found: Some(found), .. } => {
-                Some(found.start)
-            }
-            _ => None,
-        };
+        let found = reason.found().map(|found| found.start);
         let is_complete = !matches!(reason, Reason::WrongLine { .. } | Reason::Unbound(_));
         let end = self.horizon.offset();
         if !self.options.fail_fast {

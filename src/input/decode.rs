@@ -7,6 +7,8 @@ use std::str::FromStr;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use crate::limits;
+
 /// How to read the bytes of an input.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Encoding {
@@ -84,9 +86,20 @@ pub fn decode<'r>(mut reader: impl Read + 'r, encoding: Encoding) -> io::Result<
 /// Reads a whole check file, pattern file or source file.
 pub fn read_text(path: &Path, encoding: Encoding) -> io::Result<Vec<u8>> {
     let file = File::open(path)?;
+    read_all(&file, file.metadata()?.len(), encoding)
+}
+
+/// Reads a whole text, which is likely to have `size` bytes.
+pub fn read_all(reader: impl Read, size: u64, encoding: Encoding) -> io::Result<Vec<u8>> {
+    let limit = limits::SOURCE_SIZE as u64;
     let mut text = Vec::new();
-    text.try_reserve_exact(file.metadata()?.len() as usize + 1)?;
-    decode(file, encoding)?.read_to_end(&mut text)?;
+    if size <= limit {
+        text.try_reserve_exact(size as usize + 1)?;
+        decode(reader, encoding)?.take(limit + 1).read_to_end(&mut text)?;
+    }
+    if size.max(text.len() as u64) > limit {
+        return Err(io::Error::other(format!("it is past the size limit of {} MiB", limit >> 20)));
+    }
     Ok(text)
 }
 

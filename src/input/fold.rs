@@ -33,6 +33,14 @@ impl Folding {
         fold(&text, out, self.blanks)
     }
 
+    /// `lines`, folded into a new allocation.
+    pub fn of(self, lines: &[u8]) -> Vec<u8> {
+        let mut folded = vec![0; lines.len() + SLACK];
+        let length = self.apply(lines, &mut folded);
+        folded.truncate(length);
+        folded
+    }
+
     /// How many bytes of `raw` fold into its first `folded` bytes. `raw` starts
     /// at a line or at an earlier result. A colour code at the boundary belongs
     /// to neither side.
@@ -110,7 +118,7 @@ struct Masks {
 fn classify(block: &[u8; BLOCK], blanks: bool, staged: &mut [u8; 2 * BLOCK]) -> Masks {
     let mut masks = Masks::default();
     for (index, lane) in block.as_chunks::<16>().0.iter().enumerate() {
-        let mut bytes = u8x16::new(*lane);
+        let mut bytes = u8x16::from_array(*lane);
         let bits_of = |bytes: u8x16, wanted: u8| {
             u64::from(bytes.simd_eq(u8x16::splat(wanted)).to_bitmask()) << (16 * index)
         };

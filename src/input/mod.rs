@@ -9,7 +9,7 @@ mod position;
 mod stream;
 mod window;
 
-pub use decode::{Decoded, Encoding, decode, read_text};
+pub use decode::{Encoding, decode, read_all, read_text};
 pub use entries::{Entries, EntrySpan};
 pub use fold::Folding;
 pub use line_regex::{Alternative, LineRegex};

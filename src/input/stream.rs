@@ -31,6 +31,11 @@ impl Stream {
         Ok(Stream { file, is_live: !kind.is_ok_and(|kind| kind.is_file()), bytes_read: 0 })
     }
 
+    /// Standard input if `path` names it. Opening any other pipe could block.
+    pub fn open_standard_input(path: &Path) -> Option<Stream> {
+        (path == Path::new("-")).then(|| Stream::open(path).ok())?
+    }
+
     pub fn is_terminal(&self) -> bool {
         self.is_live && self.file.is_terminal()
     }

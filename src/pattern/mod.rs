@@ -48,6 +48,27 @@ impl Pattern<'_> {
         pattern.as_literal()
     }
 
+    pub fn is_structural(&self) -> bool {
+        false
+    }
+    pub fn regex_syntax(&self) -> Option<text::RegexSyntax> {
+        let Pattern::Text(pattern) = self;
+        pattern.regex_syntax()
+    }
+    pub fn outline(&self, values: &Values, names: &variable::Names) -> text::Outline {
+        let Pattern::Text(pattern) = self;
+        pattern.outline(values, names)
+    }
+    pub fn first_misfit(
+        &self,
+        outline: &text::Outline,
+        values: &Values,
+        line: &[u8],
+    ) -> Option<(usize, usize)> {
+        let Pattern::Text(pattern) = self;
+        pattern.first_misfit(outline, values, line)
+    }
+
     /// The values that a match in `text` gives its variables.
     pub fn captures(&self, text: &[u8], found: &Found) -> Vec<(Variable, Value)> {
         match self {
@@ -91,6 +112,10 @@ impl Matcher<'_> {
     pub fn has_anchors(&self) -> bool {
         let Matcher::Text(matcher) = self;
         matcher.has_anchors()
+    }
+
+    pub fn find_in(&mut self, text: &[u8]) -> Option<Found> {
+        self.find(text, 0..text.len() + 1, &mut Scratch::default()).ok()?
     }
 
     /// The first match in `text` that starts within `starts`.

@@ -21,11 +21,13 @@ pub struct Refusal {
     pub error: SyntaxError,
     /// Whether FileCheck exits with status 1 for it, rather than 2.
     pub counts_as_failure: bool,
+    /// Whether FileCheck goes on after it.
+    pub is_tolerated: bool,
 }
 
 impl From<SyntaxError> for Refusal {
     fn from(error: SyntaxError) -> Refusal {
-        Refusal { error, counts_as_failure: false }
+        Refusal { error, counts_as_failure: false, is_tolerated: false }
     }
 }
 
@@ -64,13 +66,20 @@ impl<'s> PlanBuilder<'s> {
             source.text.iter().rev().take_while(|&&byte| is_blank(byte) && !keeps_blanks).count();
         let text = &source.text[..source.text.len() - trailing];
         if text.is_empty() {
-            return Err(SyntaxError::new(0, "the pattern is empty").into());
+            return Err(Refusal {
+                is_tolerated: true,
+                ..SyntaxError::new(0, "the pattern is empty").into()
+            });
         }
         let (pattern, result) = match self.parser.parse(Cow::Borrowed(text), None, false) {
             Ok(pattern) => (Some(pattern), Ok(())),
             Err(malformed) => (
                 malformed.salvaged,
-                Err(Refusal { error: malformed.error, counts_as_failure: malformed.stray_bracket }),
+                Err(Refusal {
+                    is_tolerated: !malformed.stray_bracket,
+                    error: malformed.error,
+                    counts_as_failure: malformed.stray_bracket,
+                }),
             ),
         };
         let site = Site::new(1, 0, 0..text.len());
@@ -123,6 +132,7 @@ impl<'s> PlanBuilder<'s> {
                 let parsed =
                     self.parser.parse(text, Some(line), self.match_full_lines && kind != Kind::Not);
                 Pattern::Text(parsed.map_err(|malformed| Refusal {
+                    is_tolerated: false,
                     error: malformed.error,
                     counts_as_failure: malformed.stray_bracket,
                 })?)

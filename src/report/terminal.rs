@@ -47,18 +47,46 @@ pub struct Marked {
 /// Escapes `line`, clips it around `span`, and underlines that span. An empty
 /// span gets one caret.
 pub fn mark(line: &[u8], span: Range<usize>) -> Marked {
-    let start = character_start(line, span.start);
-    let from =
-        character_start(line, start.saturating_sub(CLIP / 2).min(line.len().saturating_sub(CLIP)));
-    let to = character_start(line, from + CLIP);
-    let end = character_start(line, span.end).clamp(start, to);
-    let before = format!("{}{}", if from > 0 { "…" } else { "" }, escape(&line[from..start]));
-    let inside = escape(&line[start..end]);
-    let after = format!("{}{}", escape(&line[end..to]), if to < line.len() { "…" } else { "" });
-    Marked {
-        carets: " ".repeat(before.width()) + &"^".repeat(inside.width().max(1)),
-        text: before + &inside + &after,
+    let clip = Clip::around(line, span.start);
+    let (indent, width) = clip.columns(span);
+    Marked { text: clip.text(), carets: " ".repeat(indent) + &"^".repeat(width.max(1)) }
+}
+
+/// The part of a line that is shown.
+pub struct Clip<'l> {
+    line: &'l [u8],
+    shown: Range<usize>,
+}
+
+impl<'l> Clip<'l> {
+    pub fn around(line: &'l [u8], offset: usize) -> Clip<'l> {
+        let start = character_start(
+            line,
+            offset.saturating_sub(CLIP / 2).min(line.len().saturating_sub(CLIP)),
+        );
+        Clip { line, shown: start..character_start(line, start + CLIP) }
     }
+
+    pub fn text(&self) -> String {
+        let ellipsis = |is_cut| if is_cut { "…" } else { "" };
+        let Range { start, end } = self.shown;
+        [ellipsis(start > 0), &escape(&self.line[start..end]), ellipsis(end < self.line.len())]
+            .concat()
+    }
+
+    /// The columns of [`text`](Self::text) before `span`, and in it.
+    pub fn columns(&self, span: Range<usize>) -> (usize, usize) {
+        let start = character_start(self.line, span.start).clamp(self.shown.start, self.shown.end);
+        let end = character_end(self.line, span.end).clamp(start, self.shown.end);
+        let width = |range: Range<usize>| escape(&self.line[range]).width();
+        (usize::from(self.shown.start > 0) + width(self.shown.start..start), width(start..end))
+    }
+}
+
+/// `offset`, moved on to the end of the UTF-8 sequence that it cuts.
+fn character_end(text: &[u8], offset: usize) -> usize {
+    let rest = text.get(offset..).unwrap_or_default();
+    offset + rest.iter().take(3).take_while(|&&byte| byte & 0xC0 == 0x80).count()
 }
 
 /// `offset`, moved back to the start of the UTF-8 sequence that holds it.

@@ -13,8 +13,10 @@ use crate::pattern::variable::{BindError, Values};
 static SPACE: ByteSet = ByteSet::single(b' ');
 static NOTHING: ByteSet = ByteSet::EMPTY;
 
+/// Compiles `pieces`, which are all of `pattern` or the start of it.
 pub fn compile<'p>(
-    pattern: &'p TextPattern<'_>,
+    pattern: &TextPattern<'_>,
+    pieces: &'p [Piece],
     values: &Values,
 ) -> Result<Program<'p>, BindError> {
     let mut compiler = Compiler::new(pattern);
@@ -24,10 +26,10 @@ pub fn compile<'p>(
         compiler.push(Instruction::Look(LookCode(Look::StartLF)));
         compiler.program.instructions.extend(padded.then_some(padding));
     }
-    for piece in &pattern.pieces {
+    for piece in pieces {
         compiler.piece(piece, pattern, values)?;
     }
-    if pattern.full_line {
+    if pattern.full_line && pieces.len() == pattern.pieces.len() {
         compiler.program.instructions.extend(padded.then_some(padding));
         compiler.push(Instruction::Look(LookCode(Look::EndLF)));
     }

@@ -13,6 +13,7 @@ mod literal;
 mod matcher;
 mod memo;
 mod node;
+mod outline;
 mod parse;
 mod perl;
 mod posix;
@@ -25,7 +26,8 @@ use std::rc::Rc;
 
 pub use backtrack::Scratch;
 pub use matcher::{Needle, TextMatcher};
-pub use parse::{Malformed, TextParser};
+pub use outline::Outline;
+pub use parse::TextParser;
 pub use standalone::Standalone;
 
 use super::numeric::{Format, Substitution};
@@ -96,6 +98,14 @@ impl<'s> TextPattern<'s> {
         TextPattern { pieces, ..TextPattern::literal(Cow::Borrowed(b"\n"), TextOptions::default()) }
     }
 
+    /// The syntax of its regexes, if it has any.
+    pub fn regex_syntax(&self) -> Option<RegexSyntax> {
+        self.pieces
+            .iter()
+            .any(|piece| matches!(piece, Piece::Regex(..)))
+            .then_some(self.options.syntax)
+    }
+
     pub fn as_literal(&self) -> Option<&[u8]> {
         self.pieces.is_empty().then_some(&self.text)
     }
@@ -151,6 +161,6 @@ impl<'s> TextPattern<'s> {
         if self.pieces.is_empty() {
             return Ok(TextMatcher::literal(Cow::Borrowed(&self.text), self.options.ignore_case));
         }
-        compile::compile(self, values).map(TextMatcher::new)
+        compile::compile(self, &self.pieces, values).map(TextMatcher::new)
     }
 }

@@ -145,6 +145,8 @@ pub fn holds(ranges: &[(char, char)], character: char) -> bool {
 /// A parsed regex, with what its users need to know about it.
 #[derive(Debug)]
 pub struct Regex {
+    /// As it was written.
+    pub source: Box<[u8]>,
     pub root: Node,
     pub groups: u32,
     pub has_backreferences: bool,
@@ -154,6 +156,13 @@ pub struct Regex {
 
 impl Regex {
     pub fn new(root: Node, groups: u32, has_backreferences: bool) -> Regex {
-        Regex { newlines: root.newlines(), size: root.size(), root, groups, has_backreferences }
+        Regex {
+            source: Box::default(),
+            newlines: root.newlines(),
+            size: root.size(),
+            root,
+            groups,
+            has_backreferences,
+        }
     }
 }

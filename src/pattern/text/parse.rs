@@ -116,6 +116,7 @@ impl TextParser {
                 let regex = parsed.map_err(|error| {
                     SyntaxError::new(error.offset, format!("invalid regex: {}", error.message))
                 })?;
+                let regex = Regex { source: source.rest().into(), ..regex };
                 Rc::clone(self.regexes.entry(source.rest().into()).or_insert(Rc::new(regex)))
             }
         };

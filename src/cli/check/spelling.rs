@@ -1,0 +1,133 @@
+//! Rewrites LLVM's ways of giving options into the ones that clap reads.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use anyhow::{Context, bail};
+use bstr::ByteSlice;
+
+use crate::input::{Encoding, read_text};
+
+/// Puts `FILECHECK_OPTS` first, and each `@file`'s words in its place.
+pub fn expand(args: impl Iterator<Item = OsString>) -> anyhow::Result<Vec<OsString>> {
+    let from_environment = std::env::var_os("FILECHECK_OPTS").unwrap_or_default();
+    let mut expanded = Vec::new();
+    for arg in words(from_environment.as_encoded_bytes()).into_iter().chain(args) {
+        expand_one(arg, &mut Vec::new(), &mut expanded)?;
+    }
+    Ok(expanded)
+}
+
+fn expand_one(
+    arg: OsString,
+    open: &mut Vec<PathBuf>,
+    expanded: &mut Vec<OsString>,
+) -> anyhow::Result<()> {
+    let file = arg.as_encoded_bytes().strip_prefix(b"@").map(|name| PathBuf::from(os_string(name)));
+    // A word that names no file is an ordinary argument, such as the pattern `@main`.
+    let Some(file) = file.filter(|file| file.exists()) else {
+        expanded.push(arg);
+        return Ok(());
+    };
+    if open.contains(&file) {
+        bail!("the response file {} includes itself", file.display());
+    }
+    let text = read_text(&file, Encoding::Auto)
+        .with_context(|| format!("cannot read {}", file.display()))?;
+    open.push(file);
+    words(&text).into_iter().try_for_each(|word| expand_one(word, open, expanded))?;
+    open.pop();
+    Ok(())
+}
+
+/// Splits at whitespace, which a backslash or either kind of quote protects.
+fn words(text: &[u8]) -> Vec<OsString> {
+    let mut words = Vec::new();
+    let (mut word, mut quote) = (None::<Vec<u8>>, None);
+    let mut bytes = text.iter().copied();
+    while let Some(byte) = bytes.next() {
+        if quote.is_none() && byte.is_ascii_whitespace() {
+            words.extend(word.take().as_deref().map(os_string));
+            continue;
+        }
+        let word = word.get_or_insert_default();
+        match (byte, quote) {
+            (b'\\', _) => word.push(bytes.next().unwrap_or(byte)),
+            (b'"' | b'\'', None) => quote = Some(byte),
+            _ if quote == Some(byte) => quote = None,
+            _ => word.push(byte),
+        }
+    }
+    words.extend(word.as_deref().map(os_string));
+    words
+}
+
+fn os_string(bytes: &[u8]) -> OsString {
+    bytes.to_os_str_lossy().into_owned()
+}
+
+/// Spells each option that `command` knows as `--flag`, `--name=value` or
+/// `-D=value`. What it does not know is left for clap to refuse.
+pub fn normalise(args: Vec<OsString>, command: &clap::Command) -> Vec<OsString> {
+    let mut normal: Vec<OsString> = Vec::with_capacity(args.len());
+    let mut args = args.into_iter();
+    while let Some(arg) = args.next() {
+        let bytes = arg.as_encoded_bytes();
+        if bytes == b"--" {
+            normal.push(arg);
+            normal.extend(args);
+            break;
+        }
+        let Some(body) = bytes.strip_prefix(b"--").or(bytes.strip_prefix(b"-")) else {
+            normal.push(arg);
+            continue;
+        };
+        let (name, value) =
+            body.split_once_str("=").map_or((body, None), |(name, value)| (name, Some(value)));
+        let spell = |parts: &[&[u8]]| os_string(&parts.concat());
+        let known = command
+            .get_arguments()
+            .find(|known| known.get_long().is_some_and(|long| long.as_bytes() == name));
+        let takes_value = known.map(|known| known.get_action().takes_values());
+        match (name, takes_value, value.map_or(Some(true), truth)) {
+            ([b'D', ..], ..) if body.len() > 1 => normal.push(spell(&[b"-D=", &body[1..]])),
+            // In LLVM the definition is never a word of its own.
+            (b"D", ..) => normal.extend([arg, "--".into()]),
+            (b"e", ..) if value.is_none() => normal.extend([arg].into_iter().chain(args.next())),
+            (b"help" | b"help-hidden" | b"help-list" | b"help-list-hidden", ..) => {
+                normal.push("--help".into())
+            }
+            (b"version", ..) => normal.push("--version".into()),
+            (b"color", _, Some(is_on)) => {
+                normal.push(if is_on { "--color=always" } else { "--color=never" }.into())
+            }
+            (b"v" | b"vv", _, Some(is_on)) | (_, Some(false), Some(is_on)) => {
+                let flag = spell(&[if known.is_some() { b"--" } else { b"-" }, name]);
+                normal.retain(|earlier| *earlier != flag);
+                normal.extend(is_on.then_some(flag));
+            }
+            (_, Some(true), _) if value.is_none() => match args.next() {
+                Some(value) => normal.push(spell(&[b"--", name, b"=", value.as_encoded_bytes()])),
+                None => normal.push(spell(&[b"--", name])),
+            },
+            (_, Some(_), _) => normal.push(spell(&[b"--", body])),
+            // With one dash, clap would read a mistyped `-enable-…` as `-e nable-…`.
+            ([_, _, ..], None, _) if is_option_name(name) => normal.push(spell(&[b"--", body])),
+            _ => normal.push(arg),
+        }
+    }
+    normal
+}
+
+fn is_option_name(name: &[u8]) -> bool {
+    name.iter().all(|&byte| byte.is_ascii_lowercase() || byte == b'-')
+        && name.iter().any(|&byte| byte != b'v')
+}
+
+fn truth(value: &[u8]) -> Option<bool> {
+    match value {
+        b"" | b"1" | b"true" | b"True" | b"TRUE" => Some(true),
+        b"0" | b"false" | b"False" | b"FALSE" => Some(false),
+        _ => None,
+    }
+}

@@ -1,0 +1,99 @@
+//! A pattern as a reader should see it: with its values filled in, and cut into
+//! the parts that a report can blame.
+
+use std::ops::Range;
+
+use super::{Piece, Scratch, TextMatcher, TextPattern, compile};
+use crate::pattern::variable::{Names, Values};
+
+#[derive(Clone, Debug, Default)]
+pub struct Outline {
+    pub text: Vec<u8>,
+    pub parts: Vec<OutlinePart>,
+}
+
+#[derive(Clone, Debug)]
+pub struct OutlinePart {
+    pub span: Range<usize>,
+    /// Whether it stands for other text, as a regex or an unknown value does.
+    pub is_wild: bool,
+    /// The number of the pattern's pieces up to and including it.
+    pieces: usize,
+}
+
+impl Outline {
+    pub fn literal(text: &[u8]) -> Outline {
+        Outline {
+            text: text.to_vec(),
+            parts: vec![OutlinePart { span: 0..text.len(), is_wild: false, pieces: 0 }],
+        }
+    }
+}
+
+impl TextPattern<'_> {
+    pub fn outline(&self, values: &Values, names: &Names) -> Outline {
+        if self.pieces.is_empty() {
+            return Outline::literal(&self.text);
+        }
+        let mut outline = Outline::default();
+        let unknown = |variable| (format!("[[{}]]", names.name(variable)).into_bytes(), true);
+        for (index, piece) in self.pieces.iter().enumerate() {
+            let (text, is_wild) = match piece {
+                Piece::Literal(span) => {
+                    (self.text[span.start as usize..span.end as usize].to_vec(), false)
+                }
+                Piece::Regex(regex, _) => ([b"{{", &*regex.source, b"}}"].concat(), true),
+                Piece::Use(variable) => values
+                    .text(*variable)
+                    .map_or_else(|_| unknown(*variable), |text| (text.to_vec(), false)),
+                Piece::Number(number) => number
+                    .text(values)
+                    .map_or_else(|_| (b"[[#]]".to_vec(), true), |text| (text.into_bytes(), false)),
+                Piece::Backreference(group) => {
+                    match self.definitions().find(|definition| definition.group == *group) {
+                        Some(definition) => unknown(definition.variable),
+                        None => continue,
+                    }
+                }
+                Piece::Open(_) | Piece::Close(_) => continue,
+            };
+            let start = outline.text.len();
+            outline.text.extend(text);
+            outline.parts.push(OutlinePart {
+                span: start..outline.text.len(),
+                is_wild,
+                pieces: index + 1,
+            });
+        }
+        outline
+    }
+
+    /// The first part of `outline` at which the pattern stops matching in
+    /// `line`, and where the match of the parts before it ends.
+    pub fn first_misfit(
+        &self,
+        outline: &Outline,
+        values: &Values,
+        line: &[u8],
+    ) -> Option<(usize, usize)> {
+        let end_of = |part: &OutlinePart| {
+            let program = compile::compile(
+                self,
+                self.pieces.get(..part.pieces).filter(|pieces| !pieces.is_empty())?,
+                values,
+            )
+            .ok()?;
+            Some(
+                TextMatcher::new(program)
+                    .find(line, 0..line.len() + 1, &mut Scratch::default())
+                    .ok()??
+                    .range
+                    .end,
+            )
+        };
+        let fitting =
+            outline.parts.partition_point(|part| part.span.is_empty() || end_of(part).is_some());
+        let end = outline.parts[..fitting].last().and_then(end_of).unwrap_or(0);
+        (fitting < outline.parts.len() && !self.pieces.is_empty()).then_some((fitting, end))
+    }
+}
