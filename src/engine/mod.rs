@@ -16,6 +16,8 @@ mod nots;
 mod scene;
 mod scope;
 mod search;
+#[cfg(test)]
+mod tests;
 
 use std::io;
 

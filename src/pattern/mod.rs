@@ -48,6 +48,17 @@ impl Pattern<'_> {
         pattern.as_literal()
     }
 
+    pub fn find_in(
+        &self,
+        values: &Values,
+        text: &[u8],
+        start: usize,
+    ) -> Result<Option<(Range<usize>, Vec<(Variable, Value)>)>, BindError> {
+        let text = &text[start..];
+        Ok(self.bind(values)?.find_in(text).map(|found| {
+            (start + found.range.start..start + found.range.end, self.captures(text, &found))
+        }))
+    }
     pub fn is_structural(&self) -> bool {
         false
     }

@@ -15,7 +15,7 @@ use super::program::{Instruction, Program};
 use crate::limits::{self, LimitError};
 
 /// The steps after which remembering costs less than repeating.
-const STEPS_BEFORE_MEMO: u64 = 2_000;
+const STEPS_BEFORE_MEMO: u64 = if cfg!(test) { 7 } else { 2_000 };
 
 /// Scanning or comparing this many bytes counts as one step.
 const BYTES_PER_STEP: usize = 8;

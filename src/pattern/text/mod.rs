@@ -19,6 +19,8 @@ mod perl;
 mod posix;
 mod program;
 mod standalone;
+#[cfg(test)]
+mod tests;
 
 use std::borrow::Cow;
 use std::ops::Range;
