@@ -27,6 +27,13 @@ pub const MATCH_MEMORY: usize = 512 << 20;
 /// takes quadratic time.
 pub const NUMBER_DIGITS: usize = 100_000;
 
+/// The most bytes that `DEFINE` substitutions may add to one file's RUN lines
+/// in `lint`. Each definition can double the one before.
+pub const RUN_LINE_EXPANSION: usize = 16 << 20;
+
+/// The largest text file that `lint` reads, since it holds each in memory.
+pub const LINT_FILE_SIZE: usize = 256 << 20;
+
 /// A limit that the input made us reach.
 #[derive(Debug)]
 pub struct LimitError(pub String);

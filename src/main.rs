@@ -7,6 +7,7 @@ mod cli;
 mod directive;
 mod input;
 mod limits;
+mod lint;
 mod pattern;
 mod plan;
 mod report;
