@@ -122,6 +122,6 @@ impl<'t> Head<'t> {
 
     /// What would be the pattern.
     pub fn body(&self) -> &'t str {
-        self.rest[self.ending().1..].trim()
+        self.rest[self.ending().1..].trim_end_matches("*/").trim()
     }
 }

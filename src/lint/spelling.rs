@@ -42,14 +42,14 @@ pub enum Slip {
 
 /// A directive that a name resembles.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Reading<'p> {
+pub struct Reading {
     pub slip: Slip,
-    pub prefix: &'p str,
+    pub prefix: String,
     /// With its dash, or empty.
     pub suffix: String,
 }
 
-impl Reading<'_> {
+impl Reading {
     pub fn name(&self) -> String {
         format!("{}{}", self.prefix, self.suffix)
     }
@@ -111,11 +111,12 @@ pub fn nearest_modifier(word: &str) -> Option<&'static str> {
 }
 
 /// The likeliest reading of `name` as a directive with one of `prefixes`.
-pub fn read<'p>(name: &str, prefixes: &[&'p str]) -> Option<Reading<'p>> {
+pub fn read<'p>(name: &str, prefixes: impl IntoIterator<Item = &'p str>) -> Option<Reading> {
     let suffixes = suffixes_for(name);
-    let readings = prefixes.iter().flat_map(|&prefix| {
+    let readings = prefixes.into_iter().flat_map(|prefix| {
         let spelled = suffixes.iter().filter_map(move |suffix| {
-            Some(Reading { slip: slip(name, prefix, suffix)?, prefix, suffix: suffix.clone() })
+            let slip = slip(name, prefix, suffix)?;
+            Some(Reading { slip, prefix: prefix.into(), suffix: suffix.clone() })
         });
         spelled.chain(odd_suffix(name, prefix))
     });
@@ -166,7 +167,7 @@ fn slip(name: &str, prefix: &str, suffix: &str) -> Option<Slip> {
 }
 
 /// Reads `name` as `prefix` with a suffix that no respelling explains.
-fn odd_suffix<'p>(name: &str, prefix: &'p str) -> Option<Reading<'p>> {
+fn odd_suffix(name: &str, prefix: &str) -> Option<Reading> {
     let tail = name.strip_prefix(prefix)?.strip_prefix(['-', '_'])?;
     let words: Vec<&str> = parts(tail).collect();
     let (slip, suffix) = match words[..] {
@@ -180,10 +181,14 @@ fn odd_suffix<'p>(name: &str, prefix: &'p str) -> Option<Reading<'p>> {
         [first, suffix] if first == prefix && is_suffix(suffix) => {
             (Slip::Form, format!("-{suffix}"))
         }
+        // `CHECK-NOT-X` and `CHECK-SAME-X` are likely prefixes. These are not.
+        ["NEXT" | "DAG" | "LABEL", _, ..] if tail != "NEXT-LINE" => {
+            (Slip::Invention, format!("-{}", words[0]))
+        }
         [digit] if digit.len() == 1 && is_number(digit) && digit > "1" => {
             (Slip::Invention, format!("-COUNT-{digit}"))
         }
         _ => (Slip::Invention, INVENTED.iter().find(|(word, _)| *word == tail)?.1.to_owned()),
     };
-    Some(Reading { slip, prefix, suffix })
+    Some(Reading { slip, prefix: prefix.into(), suffix })
 }

@@ -71,8 +71,4 @@ impl<'t> Survey<'t> {
     pub fn usage(&self, stem: &str) -> Usage {
         self.stems.get(stem).copied().unwrap_or_default()
     }
-
-    pub fn stems(&self) -> impl Iterator<Item = &'t str> {
-        self.stems.keys().copied()
-    }
 }

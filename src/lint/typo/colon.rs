@@ -1,10 +1,13 @@
-//! Mistakes between a directive's name and its pattern: the colon and the modifiers.
+//! Directives whose colon is missing, or in the wrong place.
 
 use super::{Judge, skipped};
+use crate::directive::filecheck::SUFFIXES;
 use crate::lint::head::{Ending, Head};
 use crate::lint::prose::{continues_sentence, has_pattern_syntax, is_code, is_prose};
-use crate::lint::spelling::{Reading, Slip, nearest_modifier, parts, split_suffix};
+use crate::lint::spelling::{Reading, Slip, nearest_modifier, split_suffix};
 use crate::lint::{Finding, Rule};
+
+pub const NO_COLON: &str = "has no colon, so it checks nothing";
 
 impl Judge<'_> {
     /// Judges a name that no colon follows.
@@ -14,120 +17,68 @@ impl Judge<'_> {
         if is_word && !self.setup.prefixes.contains(head.name) {
             return None;
         }
-        let reading = self.read(head.name)?;
-        if !self.lacks_colon(head, &reading) {
-            return None;
-        }
+        let Some(reading) = self.read(head.name) else { return self.run_together(head) };
+        let is_meant = match head.name.trim_end_matches('-') == reading.name() {
+            true => self.lacks_colon(head, &reading),
+            false => self.has_two_mistakes(head, &reading),
+        };
         let problem = match head.ending().0 {
             Ending::SpacedColon => "has a space before its colon, so it checks nothing",
-            _ => "has no colon, so it checks nothing",
+            _ => NO_COLON,
         };
-        Some(skipped(Rule::Colon, head, problem, &reading.name()))
+        is_meant.then(|| skipped(Rule::Colon, head, problem, &reading.name()))
     }
 
-    fn lacks_colon(&self, head: &Head<'_>, reading: &Reading<'_>) -> bool {
+    /// Whether a well-spelled name is a directive, and no mention of one.
+    fn lacks_colon(&self, head: &Head<'_>, reading: &Reading) -> bool {
         let (ending, body) = (head.ending().0, head.body());
         let has_suffix = !reading.suffix.is_empty();
-        let is_spelled =
-            reading.slip == Slip::None || head.name.trim_end_matches('-') == reading.name();
-        if !is_spelled {
-            // Two mistakes at once need the plainest evidence.
-            let is_near = reading.slip <= Slip::Suffix(1) || reading.slip == Slip::Prefix(1);
-            return is_near
-                && (has_suffix && head.name.contains('-') || reading.prefix == "CHECK")
-                && !head.name.starts_with(|c: char| !c.is_uppercase())
-                && ending != Ending::Joined
-                && !is_prose(body)
-                && (has_pattern_syntax(body) || self.is_beside_directive && is_code(body));
-        }
-        let is_unmistakable = has_suffix || reading.prefix.starts_with("CHECK");
+        // `ARM` and `SSE2` start sentences too.
+        let is_distinct = has_suffix || reading.prefix.starts_with("CHECK");
         match ending {
             Ending::Colon | Ending::SpacedColon => {
-                is_unmistakable || self.has_context(head) || !is_prose(body) && !body.is_empty()
+                is_distinct || self.is_beside_directive || !body.is_empty() && !is_prose(body)
             }
-            _ if continues_sentence(body) && !head.rest.starts_with(';') => false,
-            Ending::Joined if head.rest.starts_with(['\'', '/', ')', '`', '"', ',']) => false,
-            Ending::Joined => has_suffix || has_pattern_syntax(body) && !body.starts_with('('),
+            Ending::Mark if head.rest.starts_with(';') && !body.is_empty() => true,
+            _ if continues_sentence(body) => false,
+            Ending::Joined if has_suffix => !head.rest.starts_with(['\'', '/', ')', '`']),
+            Ending::Joined => has_pattern_syntax(body) && !body.starts_with('('),
             _ if body.is_empty() => {
                 reading.suffix == "-EMPTY"
-                    || is_unmistakable && self.is_beside_directive && ending == Ending::Blank
+                    || is_distinct && self.is_beside_directive && ending == Ending::Blank
             }
-            _ if has_suffix => true,
-            // In a file that is no test, a comment may well start with CHECK.
-            _ if !self.survey.is_test() => has_pattern_syntax(body) || body.contains(['%', '@']),
-            Ending::Mark if head.rest.starts_with(';') => true,
-            // A legend of prefixes gives the options of each.
-            _ if body.starts_with(['-', '=']) && !self.is_beside_directive => {
-                has_pattern_syntax(body)
+            _ if has_suffix || has_pattern_syntax(body) => true,
+            // A legend gives the options of each prefix.
+            _ if body.starts_with(['-', '=']) => self.is_beside_directive,
+            // Other programs have a CHECK too, such as SQL and C's macros.
+            _ if !self.survey.is_test() => {
+                head.is_in_comment() && is_code(body) && !body.starts_with('(')
             }
-            _ if reading.prefix == "CHECK" => {
-                self.is_beside_directive || !is_prose(body) || body.contains(": ")
-            }
-            _ if is_unmistakable => {
-                self.is_beside_directive || !is_prose(body) || body.contains(": ")
-            }
+            _ if is_distinct => self.is_beside_directive || !is_prose(body) || body.contains(": "),
             _ => self.has_context(head),
         }
     }
 
-    /// Judges a name with a modifier, or with braces, anywhere before its colon.
-    pub(super) fn modifier(&mut self, head: &Head<'_>) -> Option<Finding> {
-        let braced = head.rest.strip_prefix('{').filter(|inside| !inside.starts_with('{'));
-        let closed = braced.and_then(|inside| inside.find('}'));
-        let whole = match head.widened() {
-            Some(wide)
-                if wide.name.split_whitespace().count() <= 3
-                    && wide.name.ends_with(['}', ')', ']', '>']) =>
-            {
-                wide
-            }
-            Some(wide) if !wide.name.contains(' ') => wide,
-            _ => closed.map_or(*head, |length| head.cut_at(head.name.len() + length + 2)),
-        };
-        let has_brackets = whole.name.len() > head.name.len();
-        if !has_brackets && !whole.has_colon() {
-            return None;
-        }
-        let last = parts(whole.name)
-            .skip(1)
-            .filter_map(|part| Some((part, nearest_modifier(part)?)))
-            .last();
-        // `CHECK-STACK:` is a likely prefix, where `CHECK-LITERAL:` is not.
-        let last = last.filter(|&(part, _)| has_brackets || part == "LITERAL");
-        let Some((written, modifier)) = last else {
-            let reading = self.read(head.name).filter(|it| it.slip == Slip::None)?;
-            let problem = "has an unknown modifier, so it checks nothing";
-            return (braced.is_some() && whole.has_colon())
-                .then(|| skipped(Rule::Modifier, &whole, problem, &reading.name()));
-        };
-        let name = parts(whole.name).filter(|&part| part != written).collect::<Vec<_>>().join("-");
-        let reading = self.read(&name).filter(|it| it.slip <= Slip::Prefix(1))?;
-        let meant = format!("{}{{{modifier}}}", reading.name());
-        if whole.written() == format!("{meant}:") {
-            return self.name(head);
-        }
-        if whole.name == meant {
-            return Some(skipped(
-                Rule::Colon,
-                &whole,
-                "has no colon after its modifier, so it checks nothing",
-                &meant,
-            ));
-        }
-        if reading.slip > Slip::Separator && whole.name.ends_with(&format!("{{{modifier}}}")) {
-            return self.name(&Head { name: head.name, rest: whole.rest, ..*head }).map(|found| {
-                match found.rule {
-                    Rule::Misspelled => {
-                        skipped(found.rule, &whole, super::name::NO_DIRECTIVE, &meant)
-                    }
-                    _ => found,
-                }
-            });
-        }
-        let problem = "has a malformed modifier, so it checks nothing";
-        (!whole.name.starts_with(char::is_lowercase)
-            && self.read(whole.name).is_none_or(|it| it.slip != Slip::None))
-        .then(|| skipped(Rule::Modifier, &whole, problem, &meant))
+    /// A misspelled name with no colon either needs the plainest evidence.
+    fn has_two_mistakes(&self, head: &Head<'_>, reading: &Reading) -> bool {
+        let body = head.body();
+        let has_suffix = !reading.suffix.is_empty() && head.name.contains(['-', '_']);
+        (reading.slip <= Slip::Suffix(1) || reading.slip == Slip::Prefix(1))
+            && (has_suffix || reading.prefix == "CHECK")
+            && head.name.starts_with(char::is_uppercase)
+            && head.ending().0 != Ending::Joined
+            && (has_pattern_syntax(body) || self.is_beside_directive && is_code(body))
+    }
+
+    /// Judges a name that runs into its pattern, as `CHECK-NEXTret` does.
+    fn run_together(&self, head: &Head<'_>) -> Option<Finding> {
+        let length = self.prefixes.iter().find_map(|prefix| {
+            let tail = head.name.strip_prefix(prefix)?.strip_prefix('-')?;
+            let (suffix, _) = SUFFIXES.iter().find(|(suffix, _)| tail.starts_with(suffix))?;
+            Some(prefix.len() + 1 + suffix.len())
+        })?;
+        let head = head.cut_at(length);
+        self.is_beside_directive.then(|| skipped(Rule::Colon, &head, NO_COLON, head.name))
     }
 }
 

@@ -5,19 +5,19 @@
 //! pattern or a sentence follows it.
 
 mod colon;
+mod inactive;
+mod modifier;
 mod name;
 mod run_line;
 
 use rustc_hash::FxHashMap;
 
 use super::head::{Head, heads};
+use super::prose::{is_code, is_prose};
 use super::run::Setup;
 use super::spelling::{self, Reading, Slip};
 use super::survey::Survey;
 use super::{Finding, Rule, lines};
-
-/// How many directives of one inactive prefix are reported.
-const SHOWN_PER_PREFIX: usize = 5;
 
 pub fn find(text: &[u8], setup: &Setup) -> Vec<Finding> {
     let survey = Survey::new(text, setup);
@@ -51,7 +51,7 @@ struct Judge<'a> {
     survey: &'a Survey<'a>,
     /// The prefixes that a name may be a misspelling of.
     prefixes: Vec<&'a str>,
-    readings: FxHashMap<String, Option<Reading<'a>>>,
+    readings: FxHashMap<String, Option<Reading>>,
     /// How many directives of each inactive prefix have been seen.
     inactive: FxHashMap<String, usize>,
     /// Whether the line being judged is next to one with a directive.
@@ -60,23 +60,10 @@ struct Judge<'a> {
 
 impl<'a> Judge<'a> {
     fn new(setup: &'a Setup, survey: &'a Survey<'a>) -> Judge<'a> {
-        let mut prefixes: Vec<&str> = setup.prefixes.iter().map(String::as_str).collect();
-        prefixes.push("CHECK");
-        // Where `CHECK-%os` is enabled, the file shows which prefixes that stands for.
-        let is_in_use = |stem: &&str| {
-            stem.starts_with("CHECK-")
-                && setup.may_enable(stem)
-                && survey.usage(stem).has_suffix
-                && spelling::read(stem, &["CHECK"]).is_none_or(|it| it.slip >= Slip::Suffix(1))
-                && !spelling::parts(stem).any(spelling::is_suffix)
-        };
-        prefixes.extend(survey.stems().filter(is_in_use));
-        prefixes.sort_unstable();
-        prefixes.dedup();
         Judge {
             setup,
             survey,
-            prefixes,
+            prefixes: setup.prefixes.iter().map(String::as_str).chain(["CHECK"]).collect(),
             readings: FxHashMap::default(),
             inactive: FxHashMap::default(),
             is_beside_directive: false,
@@ -84,8 +71,10 @@ impl<'a> Judge<'a> {
     }
 
     fn judge(&mut self, head: &Head<'_>) -> Option<Finding> {
-        let is_in_place = self.survey.is_in_place(head);
-        if !is_in_place && (!head.leader.is_empty() || !head.name.contains('-'))
+        // Outside comments, only a name that no label or key would have is worth a look.
+        let is_bare_name = head.leader.is_empty()
+            && (head.name.contains('-') || !self.survey.is_test() && is_nearly_check(head.name));
+        if !(self.survey.is_in_place(head) || is_bare_name)
             || head.has_colon() && self.setup.comment_prefixes.contains(head.name)
         {
             return None;
@@ -96,18 +85,47 @@ impl<'a> Judge<'a> {
             .or_else(|| if head.has_colon() { self.name(head) } else { self.colon(head) })
     }
 
-    fn read(&mut self, name: &str) -> Option<Reading<'a>> {
+    fn read(&mut self, name: &str) -> Option<Reading> {
         if !self.readings.contains_key(name) {
-            self.readings.insert(name.to_owned(), spelling::read(name, &self.prefixes));
+            let implied = self.implied_prefixes(name);
+            let prefixes = self.prefixes.iter().copied().chain(implied.iter().map(String::as_str));
+            self.readings.insert(name.to_owned(), spelling::read(name, prefixes));
         }
         self.readings[name].clone()
     }
 
+    /// The prefixes that no RUN line spells out but that `name` may be built on:
+    /// where `CHECK-%bits` is enabled, `CHECK-64-NXET` has the prefix `CHECK-64`.
+    fn implied_prefixes(&self, name: &str) -> Vec<String> {
+        let Some((first, tail)) = name.split_once('-') else { return Vec::new() };
+        if !is_nearly_check(first) {
+            return Vec::new();
+        }
+        let shortened = tail.rsplit_once(['-', '_']).map(|(start, _)| start);
+        let whole = (first != "CHECK").then_some(tail);
+        let is_possible = |prefix: &String| {
+            self.setup.may_enable(prefix)
+                && self.survey.usage(prefix).lines > 0
+                && spelling::read(prefix, ["CHECK"]).is_none_or(|it| it.slip > Slip::Suffix(1))
+                && !spelling::parts(prefix).any(spelling::is_suffix)
+        };
+        let tails = shortened.into_iter().chain(whole);
+        tails.map(|tail| format!("CHECK-{tail}")).filter(is_possible).collect()
+    }
+
     /// Whether there are signs beyond its name that `head` is no part of a sentence.
     fn has_context(&self, head: &Head<'_>) -> bool {
-        use super::prose::{is_code, is_prose};
         is_code(head.body()) || self.is_beside_directive && !is_prose(head.body())
     }
+}
+
+/// Whether `word` is `CHECK` in capitals, give or take one letter.
+fn is_nearly_check(word: &str) -> bool {
+    word.len() < 8 && !word.contains(char::is_lowercase) && spelling::distance(word, "CHECK") <= 1
+}
+
+fn is_among(list: &str, word: &str) -> bool {
+    list.split_ascii_whitespace().any(|listed| listed == word)
 }
 
 /// The finding that `head` is skipped, where `meant` with a colon would not be.
