@@ -31,6 +31,10 @@ pub const NUMBER_DIGITS: usize = 100_000;
 /// in `lint`. Each definition can double the one before.
 pub const RUN_LINE_EXPANSION: usize = 16 << 20;
 
+/// The most different FileCheck calls, and prefixes, that one file may have in
+/// `lint`. Each call reads the file again, and each odd name meets every prefix.
+pub const LINT_CALLS: usize = 2_000;
+
 /// The largest text file that `lint` reads, since it holds each in memory.
 pub const LINT_FILE_SIZE: usize = 256 << 20;
 

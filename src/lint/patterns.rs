@@ -15,6 +15,9 @@ use crate::pattern::text::{RegexSyntax, TextOptions};
 use crate::plan::{Check, Plan, PlanBuilder, PlanOptions};
 use crate::source::{Source, SyntaxError, line_start};
 
+/// How many undefined variables get a suggestion, since each is compared with every name.
+const SUGGESTED_VARIABLES: usize = 100;
+
 pub fn find(source: &Source, call: &Call) -> Vec<Finding> {
     let is_certain = call.is_certain();
     let is_known = |prefix: &&str| is_certain || prefix.bytes().all(is_word_byte);
@@ -68,6 +71,7 @@ fn plan<'s>(
     }
     // A file that no RUN line checks may be a manual or a program, which only mention directives.
     let counts = |offset| call.span.is_some() || call.is_certain() || opens_line(source, offset);
+    // Under a prefix that we cannot see, the match that a -NEXT needs may come anywhere.
     let mut may_follow_a_match = !call.is_certain();
     for scanned in scanner {
         let error = match scanned {
@@ -131,8 +135,8 @@ fn undefined_variables(plan: &Plan<'_>, call: &Call) -> Vec<Finding> {
             if defined.contains(name) || name.starts_with('@') || !reported.insert(name) {
                 continue;
             }
-            // Comparing every pair of names would take quadratic time in a file full of mistakes.
-            let others = defined.iter().take(if reported.len() > 100 { 0 } else { usize::MAX });
+            let others =
+                (reported.len() <= SUGGESTED_VARIABLES).then_some(&defined).into_iter().flatten();
             let nearest = others.map(|other| (distance(name, other), *other)).min();
             let suggestion = nearest.filter(|&(edits, _)| edits <= 1 && name.len() > 2);
             let message = format!("the variable '{name}' is never defined");

@@ -33,7 +33,13 @@ pub fn has_pattern_syntax(text: &str) -> bool {
 pub fn is_prose(text: &str) -> bool {
     let count = words(text).count();
     let plain = words(text).filter(|word| is_plain(word)).count();
-    count >= 2 && plain * 3 >= count * 2 && words(text).any(is_common) && !has_pattern_syntax(text)
+    // `error: …` is a sentence, but one that a tool prints.
+    let is_diagnostic = words(text).take(2).any(|word| word.ends_with(':'));
+    !is_diagnostic
+        && count >= 2
+        && plain * 3 >= count * 2
+        && words(text).any(is_common)
+        && !has_pattern_syntax(text)
 }
 
 /// Whether `text` reads as the rest of a sentence whose subject came before it.

@@ -120,7 +120,7 @@ pub fn read<'p>(name: &str, prefixes: impl IntoIterator<Item = &'p str>) -> Opti
         });
         spelled.chain(odd_suffix(name, prefix))
     });
-    readings.min_by_key(|reading| (reading.slip, distance(name, &reading.name())))
+    readings.min_by_key(|reading| (reading.slip, strsim::osa_distance(name, &reading.name())))
 }
 
 /// Every suffix, with the last number in `name` for the count.

@@ -50,12 +50,7 @@ impl<'t> Survey<'t> {
     }
 
     pub fn directive_on(&self, line: usize) -> Option<usize> {
-        self.directives[line]
-    }
-
-    pub fn is_beside_directive(&self, line: usize) -> bool {
-        let has_one = |line: usize| self.directives.get(line).is_some_and(Option::is_some);
-        has_one(line.wrapping_sub(1)) || has_one(line + 1)
+        *self.directives.get(line)?
     }
 
     /// Whether any line has a directive or is a RUN line.

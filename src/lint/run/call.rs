@@ -7,7 +7,7 @@ use crate::pattern::text::RegexSyntax;
 /// The options of a call that bear on how its check file is read.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Call {
-    /// As written, so one may hold a substitution. None means `CHECK`.
+    /// As written, so one may hold a substitution. An empty list means `CHECK`.
     pub prefixes: Vec<String>,
     pub comment_prefixes: Vec<String>,
     /// What follows each `-D`.
@@ -86,7 +86,8 @@ impl Call {
         let is_on = !matches!(value, "false" | "False" | "FALSE" | "0");
         let list = || value.trim_end_matches(')').split(',').map(str::to_owned);
         match name {
-            "check-prefix" | "check-prefixes" => self.prefixes.extend(list()),
+            "check-prefix" => self.prefixes.push(value.trim_end_matches(')').into()),
+            "check-prefixes" => self.prefixes.extend(list()),
             "comment-prefixes" => self.comment_prefixes.extend(list()),
             "D" => self.definitions.push(value.replace("%%", "%")),
             "regex" if value == "perl" => self.syntax = RegexSyntax::Perl,

@@ -14,7 +14,7 @@ pub use call::Call;
 
 use super::lines;
 use crate::directive::filecheck::is_word_byte;
-use crate::limits::LimitError;
+use crate::limits::{self, LimitError};
 use crate::pattern::text::RegexSyntax;
 use crate::source::Source;
 use call::{is_path, is_unresolved};
@@ -61,6 +61,12 @@ impl Setup {
         setup.prefixes.extend(harness.prefixes.iter().cloned());
         setup.prefixes.extend(named_prefixes(&source.text));
         setup.comment_prefixes.extend(["COM", "RUN"].map(String::from));
+        if setup.calls.len().max(setup.prefixes.len()) > limits::LINT_CALLS {
+            return Err(LimitError(format!(
+                "it is past the limit of {} different calls or prefixes",
+                limits::LINT_CALLS
+            )));
+        }
         Ok(setup)
     }
 

@@ -37,10 +37,15 @@ impl Judge<'_> {
         let is_distinct = has_suffix || reading.prefix.starts_with("CHECK");
         match ending {
             Ending::Colon | Ending::SpacedColon => {
-                is_distinct || self.is_beside_directive || !body.is_empty() && !is_prose(body)
+                is_distinct
+                    || head.name.contains('-')
+                    || self.is_beside_directive
+                    || !body.is_empty() && !is_prose(body)
             }
             Ending::Mark if head.rest.starts_with(';') && !body.is_empty() => true,
-            _ if continues_sentence(body) => false,
+            _ if continues_sentence(body) => {
+                has_suffix && self.follows_directive && !body.ends_with('.')
+            }
             Ending::Joined if has_suffix => !head.rest.starts_with(['\'', '/', ')', '`']),
             Ending::Joined => has_pattern_syntax(body) && !body.starts_with('('),
             _ if body.is_empty() => {
@@ -49,12 +54,12 @@ impl Judge<'_> {
             }
             _ if has_suffix || has_pattern_syntax(body) => true,
             // A legend gives the options of each prefix.
-            _ if body.starts_with(['-', '=']) => self.is_beside_directive,
+            _ if body.starts_with(['-', '=']) && head.name != "CHECK" => self.is_beside_directive,
             // Other programs have a CHECK too, such as SQL and C's macros.
             _ if !self.survey.is_test() => {
                 head.is_in_comment() && is_code(body) && !body.starts_with('(')
             }
-            _ if is_distinct => self.is_beside_directive || !is_prose(body) || body.contains(": "),
+            _ if is_distinct => self.is_beside_directive || !is_prose(body),
             _ => self.has_context(head),
         }
     }

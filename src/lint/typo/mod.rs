@@ -25,14 +25,17 @@ pub fn find(text: &[u8], setup: &Setup) -> Vec<Finding> {
     let mut findings = Vec::new();
     for (number, (start, line)) in lines(text).enumerate() {
         let directive = survey.directive_on(number);
-        judge.is_beside_directive = survey.is_beside_directive(number);
+        judge.follows_directive = number > 0 && survey.directive_on(number - 1).is_some();
+        judge.is_beside_directive =
+            judge.follows_directive || survey.directive_on(number + 1).is_some();
         for head in heads(start, line) {
             if directive == Some(head.start) {
                 findings.extend(colon::too_early(&head));
             }
+            // The first colon from here on is the directive's, or lies in its pattern.
             let reach = head.start + head.text.find(':').unwrap_or(0);
             if directive.is_some_and(|directive| directive <= reach) {
-                break;
+                continue;
             }
             let finding = judge.judge(&head);
             // What follows a directive or a note is its text, whatever it looks like.
@@ -56,6 +59,7 @@ struct Judge<'a> {
     inactive: FxHashMap<String, usize>,
     /// Whether the line being judged is next to one with a directive.
     is_beside_directive: bool,
+    follows_directive: bool,
 }
 
 impl<'a> Judge<'a> {
@@ -67,13 +71,15 @@ impl<'a> Judge<'a> {
             readings: FxHashMap::default(),
             inactive: FxHashMap::default(),
             is_beside_directive: false,
+            follows_directive: false,
         }
     }
 
     fn judge(&mut self, head: &Head<'_>) -> Option<Finding> {
         // Outside comments, only a name that no label or key would have is worth a look.
+        let lacks_checks = self.survey.usage("CHECK").lines == 0;
         let is_bare_name = head.leader.is_empty()
-            && (head.name.contains('-') || !self.survey.is_test() && is_nearly_check(head.name));
+            && (head.name.contains('-') || lacks_checks && is_nearly_check(head.name));
         if !(self.survey.is_in_place(head) || is_bare_name)
             || head.has_colon() && self.setup.comment_prefixes.contains(head.name)
         {
@@ -131,5 +137,6 @@ fn is_among(list: &str, word: &str) -> bool {
 /// The finding that `head` is skipped, where `meant` with a colon would not be.
 fn skipped(rule: Rule, head: &Head<'_>, problem: &str, meant: &str) -> Finding {
     let message = format!("'{}' {problem}", head.written());
-    Finding::new(rule, head.span(), message).suggesting(format!("{meant}:"))
+    let comment = if head.name.starts_with("--") { "-- " } else { "" };
+    Finding::new(rule, head.span(), message).suggesting(format!("{comment}{meant}:"))
 }

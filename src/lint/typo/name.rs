@@ -9,7 +9,7 @@ use crate::lint::{Finding, Rule};
 pub const NO_DIRECTIVE: &str = "is no directive, so it checks nothing";
 
 /// Words that mark a directive as switched off on purpose, as in `FIXME-CHECK:`.
-const PARKED: &str = "TODO FIXME XFAIL DISABLED DISABLE SKIP HACK XXX COM RUN";
+const PARKED: &str = "TODO FIXME XFAIL DISABLED HACK XXX COM RUN";
 
 /// Words that stand before a colon in comments, lit's keywords among them.
 const NOTES: &str = "NOTE NOTES NB REQUIRES REQUIRE UNSUPPORTED DEFINE REDEFINE ALLOW_RETRIES END \
@@ -122,7 +122,8 @@ impl Judge<'_> {
             }
             1 if may_be_enabled => is_lone && self.is_beside_directive && stem.len() > 3,
             // Many lines with one spelling are a prefix that is no longer enabled.
-            1 => lines <= 2 && (has_suffix || self.has_context(head) && reading.prefix.len() > 2),
+            1 if lines > 2 => false,
+            1 => has_suffix || stem.len() > 5 || stem.len() > 2 && self.has_context(head),
             _ => {
                 is_in_check
                     && reading.prefix == "CHECK"
@@ -148,7 +149,9 @@ impl Judge<'_> {
         }
         let is_likely = match (head.leader.is_empty(), reading.prefix.starts_with("CHECK")) {
             (false, true) => self.has_context(head) || !is_in_use,
-            (false, false) => (self.is_beside_directive || !is_in_use) && is_code(body),
+            (false, false) => {
+                is_code(body) && (self.is_beside_directive || !is_in_use || head.name.len() > 4)
+            }
             (true, true) => self.is_beside_directive && self.has_context(head),
             (true, false) => false,
         };
