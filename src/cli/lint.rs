@@ -8,7 +8,7 @@ use anyhow::{Context, anyhow, ensure};
 use ignore::WalkBuilder;
 
 use super::common::{ColorArg, EncodingArg, input_name, open_input};
-use super::{TROUBLE, complain};
+use super::{TROUBLE, complain_of};
 use crate::directive::filecheck::Prefixes;
 use crate::input::decode;
 use crate::limits;
@@ -16,7 +16,6 @@ use crate::lint::{Call, Finding, lint};
 use crate::pattern::text::RegexSyntax;
 use crate::report::lint::{self as report, Format};
 use crate::report::style::Palette;
-use crate::report::terminal;
 use crate::source::Source;
 
 const EXAMPLES: &str = "\
@@ -83,7 +82,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
             }
             Err(error) => {
                 status = TROUBLE;
-                complain(&format!("error: {}\n", terminal::escape(format!("{error:#}"))));
+                complain_of(&error, TROUBLE);
             }
         }
     }

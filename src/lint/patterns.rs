@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::spelling::distance;
 use super::{Call, Finding, Rule};
 use crate::directive::filecheck::{Blanks, Prefixes, Scanner, is_word_byte};
-use crate::directive::{Directive, Kind, Language};
+use crate::directive::{Dialect, Directive, Kind, Language};
 use crate::pattern::text::escapes::perl_escapes;
 use crate::pattern::text::{RegexSyntax, TextOptions};
 use crate::plan::{Check, Plan, PlanBuilder, PlanOptions};
@@ -95,7 +95,7 @@ fn plan<'s>(
             may_follow_a_match = true;
         }
     }
-    builder.finish()
+    builder.finish(Dialect::FileCheck)
 }
 
 /// Whether the first word of its line holds `offset`, or ends just before it.

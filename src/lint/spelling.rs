@@ -113,7 +113,11 @@ pub fn nearest_modifier(word: &str) -> Option<&'static str> {
 /// The likeliest reading of `name` as a directive with one of `prefixes`.
 pub fn read<'p>(name: &str, prefixes: impl IntoIterator<Item = &'p str>) -> Option<Reading> {
     let suffixes = suffixes_for(name);
-    let readings = prefixes.into_iter().flat_map(|prefix| {
+    // A cheap test that rules out most prefixes: each letter that `name` lacks takes an edit.
+    let letters = letter_set(name);
+    let is_close =
+        |prefix: &&str| (letter_set(prefix) & !letters).count_ones() as usize <= most_edits(prefix);
+    let readings = prefixes.into_iter().filter(is_close).flat_map(|prefix| {
         let spelled = suffixes.iter().filter_map(move |suffix| {
             let slip = slip(name, prefix, suffix)?;
             Some(Reading { slip, prefix: prefix.into(), suffix: suffix.clone() })
@@ -121,6 +125,16 @@ pub fn read<'p>(name: &str, prefixes: impl IntoIterator<Item = &'p str>) -> Opti
         spelled.chain(odd_suffix(name, prefix))
     });
     readings.min_by_key(|reading| (reading.slip, strsim::osa_distance(name, &reading.name())))
+}
+
+/// One bit for each ASCII letter or digit in `word`, whatever its case.
+fn letter_set(word: &str) -> u64 {
+    word.chars().filter_map(|c| c.to_digit(36)).fold(0, |set, digit| set | 1 << digit)
+}
+
+/// How many edits leave `prefix` recognisable.
+fn most_edits(prefix: &str) -> usize {
+    if prefix.len() < 5 { 1 } else { 2 }
 }
 
 /// Every suffix, with the last number in `name` for the count.
@@ -147,7 +161,7 @@ fn slip(name: &str, prefix: &str, suffix: &str) -> Option<Slip> {
     if sorted(parts(name)) == sorted(wanted()) {
         return Some(Slip::Order);
     }
-    let most = if prefix.len() < 5 { 1 } else { 2 };
+    let most = most_edits(prefix);
     let Some(suffix) = suffix.strip_prefix('-') else {
         return edits(name, prefix, most).map(Slip::Prefix);
     };
