@@ -8,6 +8,7 @@ mod directive;
 mod engine;
 mod input;
 mod limits;
+mod lint;
 mod pattern;
 mod plan;
 mod report;
