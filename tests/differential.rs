@@ -25,6 +25,7 @@ fn run(program: &str, arguments: &[&str], case: &RandomCase, folder: &Path) -> O
     command
         .current_dir(folder)
         .env_remove("FILECHECK_OPTS")
+        .env("LLVM_DISABLE_SYMBOLIZATION", "1")
         .output()
         .unwrap_or_else(|error| panic!("cannot run {program}: {error}"))
 }
@@ -95,6 +96,10 @@ impl Peer {
         let ours = run(env!("CARGO_BIN_EXE_siftcheck"), &["check", "--json"], case, folder);
         let verdicts =
             [&theirs, &ours].map(|output| (output.status.code(), self.first_error(output)));
+        if theirs.status.code().is_none() && ours.status.code().is_some() {
+            // Some back-references overflow FileCheck's stack.
+            return Ok(false);
+        }
         if verdicts[0] != verdicts[1] {
             return Err(format!(
                 "FileCheck gives {:?}, and siftcheck {:?}",

@@ -64,9 +64,7 @@ impl Audit {
         end: Position,
     ) -> io::Result<()> {
         let start = self.audited.unwrap_or(window.first_position());
-        if end <= start {
-            return Ok(());
-        }
+        let end = end.max(start);
         self.audited = Some(end);
         let lines = window.raw(start..end);
         let (mut at, mut position) = (0, start);

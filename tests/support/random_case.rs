@@ -20,6 +20,12 @@ impl RandomCase {
     }
 }
 
+/// FileCheck cannot pass one anchor twice at one place, which a count or a
+/// back-reference asks of it. That difference is kept on purpose.
+fn has_anchor(regex: &str) -> bool {
+    regex.replace("[^", "").replace("[$", "").contains(['^', '$'])
+}
+
 struct Maker {
     rng: Rng,
     /// The variables that have been defined, which uses mostly keep to.
@@ -39,7 +45,7 @@ impl Maker {
     fn input(&mut self) -> String {
         let common = ["a", "a", "a", "b", "b", "b", "ab", "ba", " ", "1", "2", "\n", "\n"];
         let rare = ["  ", "\t", "\r\n", "\r", "\n\n", "A", "10", "-", "0x"];
-        let length = self.rng.usize(1..50);
+        let length = self.rng.usize(1..50).max(self.rng.usize(1..70));
         (0..length)
             .map(|_| if self.one_in(12) { self.pick(&rare) } else { self.pick(&common) })
             .collect()
@@ -119,9 +125,12 @@ impl Maker {
 
     fn pattern(&mut self, has_variables: bool) -> String {
         let mut pattern = self.piece(has_variables);
-        while self.one_in(3) {
+        while self.one_in(4) {
             pattern += if self.one_in(8) { " " } else { "" };
-            pattern += &self.piece(has_variables);
+            let piece = self.piece(has_variables);
+            if !(has_anchor(&pattern) && pattern.contains(&piece.replace("]]", ":"))) {
+                pattern += &piece;
+            }
         }
         pattern
     }
@@ -176,11 +185,14 @@ impl Maker {
         loop {
             regex += &match self.rng.u32(..16) {
                 0 => self.pick(&["^", "$"]).into(),
-                1..4 if depth > 0 => format!(
-                    "({}){}",
-                    self.regex(depth - 1),
-                    self.pick(&["", "", "*", "+", "?", "{2}", "{0,2}"])
-                ),
+                1..4 if depth > 0 => {
+                    let inner = self.regex(depth - 1);
+                    let times = self.pick(&["", "", "*", "+", "?", "{0,2}", "{2}"]);
+                    format!(
+                        "({inner}){}",
+                        if has_anchor(&inner) && times == "{2}" { "" } else { times }
+                    )
+                }
                 _ => {
                     let atom = self.pick(&[
                         "a",

@@ -2,13 +2,18 @@
 
 use std::ops::Range;
 
+use std::sync::LazyLock;
+
 use bstr::ByteSlice;
+use regex::bytes::Regex;
 
 use super::Event;
 use crate::directive::Kind;
 use crate::engine::Options;
 use crate::pattern::variable::{Value, Values, Variable};
 use crate::plan::{Check, Plan};
+
+static LINE_END: LazyLock<Regex> = LazyLock::new(|| Regex::new("\r\n|\n\r|\r|\n").unwrap());
 
 type Found = (Range<usize>, Vec<(Variable, Value)>);
 
@@ -139,10 +144,7 @@ impl Model<'_> {
         let (mut first, mut at) = (None, range.start);
         for _ in 0..if let Kind::Count(count) = check.kind { count } else { 1 } {
             let found = self.require(check, at..range.end)?;
-            let line_ends = regex::bytes::Regex::new("\r\n|\n\r|\r|\n")
-                .unwrap()
-                .find_iter(&self.text[at..found.0.start])
-                .count();
+            let line_ends = LINE_END.find_iter(&self.text[at..found.0.start]).count();
             if check.kind.line_ends_before().is_some_and(|wanted| wanted != line_ends) {
                 self.events.push(Event::failure(check, &format!("wrong line at {:?}", found.0)));
                 return None;

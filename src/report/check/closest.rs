@@ -148,13 +148,12 @@ impl Likeness {
         let cost = |unit: usize, at: usize| costs[unit * width + at];
         let mut unit = self.units.len();
         let first_best = (0..width).min_by_key(|&at| cost(unit, at)).unwrap_or(0);
-        // A changed last byte costs the same as a missing one, and is the likelier story.
-        let mut at = (first_best..width)
-            .take_while(|&at| cost(unit, at) == cost(unit, first_best))
-            .take(2)
-            .last()
-            .unwrap_or(0);
-        let edits = usize::from(cost(unit, at));
+        let edits = usize::from(cost(unit, first_best));
+        // Changing the last bytes costs the same as lacking them, and is the likelier story.
+        let ties = (first_best..width)
+            .take(2 * edits + 1)
+            .filter(|&at| usize::from(cost(unit, at)) == edits);
+        let mut at = ties.last().unwrap_or(0);
         let mut ends = None;
         let mut starts = (0, at);
         while unit > 0 && cost(unit, at) > 0 {
