@@ -27,6 +27,13 @@ pub const MATCH_MEMORY: usize = 512 << 20;
 /// takes quadratic time.
 pub const NUMBER_DIGITS: usize = 100_000;
 
+/// The most lines that may lie between two frames of one stack: local variables,
+/// source text or the program's own output. Until they pass, the stack is held.
+pub const STACK_GAP_LINES: usize = 200;
+
+/// The most lines above a stack that can belong to its record.
+pub const HEADING_LINES: usize = 16;
+
 /// A limit that the input made us reach.
 #[derive(Debug)]
 pub struct LimitError(pub String);

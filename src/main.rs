@@ -9,6 +9,7 @@ mod input;
 mod limits;
 mod pattern;
 mod plan;
+mod record;
 mod report;
 mod source;
 

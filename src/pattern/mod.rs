@@ -4,8 +4,10 @@
 
 mod cursor;
 mod define;
+pub mod ident;
 mod numeric;
 pub mod sieve;
+pub mod stack;
 pub mod text;
 pub mod variable;
 

@@ -1,0 +1,88 @@
+//! What `fn(…)` asks of a frame's function.
+
+use bstr::ByteSlice;
+use memchr::memmem::Finder;
+use regex::bytes::Regex;
+
+use super::item::regex_literals;
+use crate::pattern::ident::{Glob, function_name};
+use crate::source::SyntaxError;
+
+#[derive(Clone, Debug)]
+pub enum Function {
+    Glob {
+        glob: Glob,
+        /// Turns most frames away before their names are read.
+        literal: Box<Finder<'static>>,
+        /// The glob as the end of a name whose scopes are joined by dots.
+        dotted: Option<Vec<u8>>,
+    },
+    /// A name of Java, Go, Python or JavaScript, or any name in quotes.
+    Exact(Vec<u8>),
+    /// Such a name after `...::`, with a dot before it.
+    Suffix(Vec<u8>),
+    Regex(Regex),
+}
+
+impl Function {
+    /// Parses a name that is neither quoted nor a regex.
+    pub fn parse(text: &[u8]) -> Result<Function, SyntaxError> {
+        let scoped = text.strip_prefix(b"...::");
+        let dotted = scoped.map(|name| [b".", &*name.replace("::", ".")].concat());
+        if is_foreign(scoped.unwrap_or(text)) {
+            return Ok(dotted.map_or_else(|| Function::Exact(text.to_vec()), Function::Suffix));
+        }
+        let glob = Glob::parse(text)?;
+        let literal =
+            Box::new(Finder::new(glob.required_literal().unwrap_or_default()).into_owned());
+        Ok(Function::Glob { glob, literal, dotted })
+    }
+
+    pub fn fits(&self, signature: &[u8]) -> bool {
+        match self {
+            Function::Glob { glob, literal, dotted } => {
+                literal.find(signature).is_some()
+                    && (glob.matches_function(signature)
+                        || dotted.as_ref().is_some_and(|end| ends_name(signature, end)))
+            }
+            Function::Exact(name) => {
+                signature == name
+                    || signature.contains_str(name) && *function_name(signature) == **name
+            }
+            Function::Suffix(end) => signature == &end[1..] || ends_name(signature, end),
+            Function::Regex(regex) => regex.is_match(&function_name(signature)),
+        }
+    }
+
+    pub fn literals(&self) -> Vec<Vec<u8>> {
+        match self {
+            Function::Glob { glob, .. } => glob.literals().map(<[u8]>::to_vec).collect(),
+            Function::Exact(name) => vec![name.clone()],
+            Function::Suffix(end) => vec![end[1..].to_vec()],
+            // A crate's hash may lie before any `::` of the printed name.
+            Function::Regex(regex) => {
+                let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
+                let words = |text: &Vec<u8>| {
+                    text.split(|byte| !is_word(byte)).map(<[u8]>::to_vec).collect::<Vec<_>>()
+                };
+                regex_literals(regex).iter().flat_map(words).collect()
+            }
+        }
+    }
+}
+
+/// Whether `signature` is a dotted name that ends with `end`.
+fn ends_name(signature: &[u8], end: &[u8]) -> bool {
+    signature.ends_with(end) && !signature.contains_str("::")
+}
+
+/// Whether `name` is like `shop.Billing.<init>`, `net/http.(*conn).serve` or `<module>`.
+fn is_foreign(name: &[u8]) -> bool {
+    let head = &name[..name.find_byteset(b"<(:").unwrap_or(name.len())];
+    let is_dotted =
+        head.find_byteset(b"./").is_some_and(|at| at > 0) && !head.starts_with(b"operator");
+    let is_special = matches!(name, [b'<', word @ .., b'>'] if !word.is_empty() && word.iter().all(u8::is_ascii_alphabetic));
+    // Go's `(*conn)` is the only star that such a name has.
+    let has_wildcard = name.find_iter("*").any(|star| !name[..star].ends_with(b"("));
+    (is_dotted || is_special || name.starts_with(b"(*")) && !has_wildcard && !name.contains(&b' ')
+}

@@ -1,0 +1,41 @@
+//! Finds the call stacks in a text, and cuts the text into records.
+//!
+//! `format` reads single frames, [`Stacks`] joins them into stacks, and
+//! [`Records`] adds the lines that introduce each stack. All of them read raw
+//! and whitespace-folded text alike.
+
+mod cut;
+mod format;
+mod line;
+mod scan;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+pub use cut::{Record, Records};
+pub use format::Format;
+pub use scan::Stacks;
+
+/// A call stack. Every range refers to the text in which it was found.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Stack {
+    pub format: Format,
+    /// From the start of its first frame to the end of its last.
+    pub range: Range<usize>,
+    /// In the order in which they are printed.
+    pub frames: Vec<Frame>,
+    /// The whole lines that it takes, with those that close it.
+    lines: Range<usize>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Frame {
+    /// All of its text, which may take several lines.
+    pub range: Range<usize>,
+    /// As printed, so perhaps with a return type and parameters.
+    pub function: Option<Range<usize>>,
+    /// The source file. A library or an executable is not one.
+    pub file: Option<Range<usize>>,
+    pub line: Option<u64>,
+}
