@@ -6,6 +6,7 @@
 mod cli;
 mod directive;
 mod engine;
+mod filter;
 mod input;
 mod limits;
 mod pattern;

@@ -2,6 +2,7 @@
 
 mod check;
 mod common;
+mod filter;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -26,6 +27,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Check(Box<check::CheckArgs>),
+    Filter(Box<filter::FilterArgs>),
 }
 
 pub fn main() -> ExitCode {
@@ -45,6 +47,7 @@ pub fn main() -> ExitCode {
     };
     let outcome: anyhow::Result<ExitCode> = match command {
         Command::Check(args) => Ok(check::run(&args)),
+        Command::Filter(args) => filter::run(&args),
     };
     outcome.unwrap_or_else(|error| {
         if is_closed_pipe(&error) { ExitCode::SUCCESS } else { complain_of(&error, TROUBLE) }

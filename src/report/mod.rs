@@ -1,6 +1,7 @@
 //! From events and errors to what the user reads.
 
 pub mod check;
+pub mod filter;
 pub mod stack;
 pub mod style;
 pub mod terminal;

@@ -35,6 +35,10 @@ impl Palette {
         Palette { enabled }
     }
 
+    pub fn is_enabled(self) -> bool {
+        self.enabled
+    }
+
     pub fn error<T: Display>(self, text: T) -> Painted<T> {
         self.paint(AnsiColor::Red.on_default().bold(), text)
     }

@@ -1,0 +1,93 @@
+//! Streams the records of an input past a [`Selector`], and tells a [`Sink`]
+//! what it selects. Prints nothing.
+
+mod buffer;
+mod clue;
+mod search;
+mod select;
+#[cfg(test)]
+mod tests;
+
+use std::io;
+
+pub use search::Search;
+pub use select::{GlobSearch, Selector, Taker};
+
+use crate::limits::LimitError;
+use crate::record::Record;
+
+/// A record, and where it is in the input.
+pub struct Located<'a> {
+    /// What the record's ranges refer to.
+    pub text: &'a [u8],
+    pub record: &'a Record<'a>,
+    /// The offset in the input of the record's first byte.
+    pub byte: u64,
+    /// The number of its first line, if the sink needs that.
+    pub line: Option<u64>,
+}
+
+/// What a sink needs. Each costs time.
+#[derive(Clone, Copy, Default)]
+pub struct Needs {
+    pub line_numbers: bool,
+    /// The records that are not selected. Without this, most are never parsed.
+    pub rest: bool,
+}
+
+pub trait Sink {
+    fn needs(&self) -> Needs;
+
+    fn selected(&mut self, found: &Located, taker: Taker, selector: &Selector) -> io::Result<()>;
+
+    fn passed_over(&mut self, _found: &Located) {}
+
+    /// A line that will be the next of a selected record, though it is too soon
+    /// to say of which: a stack may yet follow it.
+    fn foreseen(
+        &mut self,
+        _found: &Located,
+        _taker: Taker,
+        _selector: &Selector,
+    ) -> io::Result<()> {
+        Ok(())
+    }
+
+    /// All input that has arrived is dealt with, and more may be long in coming.
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Options {
+    pub max_records: u64,
+    /// Stop as soon as it is certain that something is selected.
+    pub stop_at_first: bool,
+    pub max_buffer: usize,
+    pub strip_ansi: bool,
+}
+
+/// What a search has seen so far.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Seen {
+    pub selected: u64,
+    pub stack: bool,
+    /// Colour codes, before any stack.
+    pub colour: bool,
+    /// The input ended inside a record.
+    pub cut_off: bool,
+}
+
+#[derive(Debug)]
+pub enum Failure {
+    /// The other inputs can still be searched.
+    Input(io::Error),
+    Output(io::Error),
+}
+
+impl From<LimitError> for Failure {
+    fn from(error: LimitError) -> Failure {
+        Failure::Input(io::Error::other(error))
+    }
+}

@@ -1,0 +1,145 @@
+//! Decides whether the options select a record.
+
+use std::ops::Range;
+
+use memchr::memmem::Finder;
+
+use super::clue::Requirement;
+use crate::limits::LimitError;
+use crate::pattern::ident::{Glob, NameMatch};
+use crate::pattern::stack::StackFilter;
+use crate::pattern::text::Standalone;
+use crate::record::Record;
+use crate::source::line_around;
+
+/// Each list holds alternatives, and each list that is not empty must hold.
+#[derive(Default)]
+pub struct Selector {
+    pub stacks: Vec<StackFilter>,
+    pub not_stacks: Vec<StackFilter>,
+    pub labels: Vec<StackFilter>,
+    pub globs: Vec<GlobSearch>,
+    pub texts: Vec<Standalone>,
+    pub invert: bool,
+}
+
+/// What took a record. Indices refer to the selector's lists.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Taker {
+    /// The first stack filter that accepts it.
+    pub stack: Option<usize>,
+    /// The first of the globs with the best score, and that score.
+    pub glob: Option<(usize, usize)>,
+}
+
+impl Selector {
+    /// Whether records without a stack are left out of account.
+    pub fn needs_stack(&self) -> bool {
+        !(self.stacks.is_empty() && self.not_stacks.is_empty() && self.labels.is_empty())
+    }
+
+    /// Whether a record is selected if any line of it would be.
+    pub fn goes_by_lines(&self) -> bool {
+        !self.invert && !self.needs_stack()
+    }
+
+    pub fn select(&mut self, text: &[u8], record: &Record) -> Result<Option<Taker>, LimitError> {
+        let taker = self.taker(text, record)?;
+        Ok(if self.invert { taker.xor(Some(Taker::default())) } else { taker })
+    }
+
+    fn taker(&mut self, text: &[u8], record: &Record) -> Result<Option<Taker>, LimitError> {
+        let frames = record.stack.map_or(&[][..], |stack| &stack.frames);
+        let accepts = |filter: &StackFilter| filter.accepts(text, frames);
+        let stack = self.stacks.iter().position(accepts);
+        if stack.is_none() && !self.stacks.is_empty()
+            || self.not_stacks.iter().any(accepts)
+            || !self.has_labels(text, record)
+        {
+            return Ok(None);
+        }
+        let lines = &text[record.range.clone()];
+        let scores = self.globs.iter().enumerate().filter_map(|(index, glob)| {
+            Some((index, glob.matches(lines).map(|found| found.score).min()?))
+        });
+        let glob = scores.min_by_key(|&(_, score)| score);
+        let is_taken = (glob.is_some() || self.globs.is_empty()) && self.has_text(lines)?;
+        Ok(is_taken.then_some(Taker { stack, glob }))
+    }
+
+    fn has_labels(&self, text: &[u8], record: &Record) -> bool {
+        self.labels.is_empty()
+            || record.labels(text).is_some_and(|labels| {
+                let labels: Vec<_> = labels.collect();
+                self.labels.iter().any(|filter| filter.accepts(text, &labels))
+            })
+    }
+
+    fn has_text(&mut self, lines: &[u8]) -> Result<bool, LimitError> {
+        for pattern in &mut self.texts {
+            if pattern.is_match(lines)? {
+                return Ok(true);
+            }
+        }
+        Ok(self.texts.is_empty())
+    }
+
+    /// What each option needs to see in a record before it can select it.
+    pub(super) fn requirements(&self) -> Vec<Requirement> {
+        let stacks = self.stacks.iter().map(StackFilter::literals).collect();
+        let labels = self.labels.iter().map(StackFilter::literals).collect();
+        let globs = self.globs.iter().map(|search| search.glob.literals().map(Vec::from).collect());
+        let texts =
+            self.texts.iter().map(|text| Vec::from_iter(text.required_literal().map(Vec::from)));
+        let options: [Requirement; 4] = [stacks, labels, globs.collect(), texts.collect()];
+        options
+            .into_iter()
+            .filter(|alternatives| !self.invert && !alternatives.is_empty())
+            .collect()
+    }
+
+    /// The parts of a selected record that are worth showing in colour, in order of their starts.
+    pub fn highlights(&self, text: &[u8], record: &Record, taker: Taker) -> Vec<Range<usize>> {
+        let mut ranges = Vec::new();
+        if let (Some(index), Some(stack)) = (taker.stack, record.stack) {
+            let frames =
+                stack.frames.iter().filter(|frame| self.stacks[index].singles_out(text, frame));
+            ranges.extend(frames.map(|frame| frame.range.clone()));
+        }
+        if let Some((index, _)) = taker.glob {
+            let start = record.range.start;
+            let matches = self.globs[index].matches(&text[record.range.clone()]);
+            ranges.extend(matches.map(|found| start + found.range.start..start + found.range.end));
+        }
+        ranges.sort_by_key(|range| range.start);
+        ranges
+    }
+}
+
+/// A glob that reads names only on the lines that hold its literal.
+pub struct GlobSearch {
+    glob: Glob,
+    literal: Finder<'static>,
+}
+
+impl GlobSearch {
+    pub fn new(glob: Glob) -> GlobSearch {
+        let literal = Finder::new(glob.required_literal().unwrap_or(b"<")).into_owned();
+        GlobSearch { glob, literal }
+    }
+
+    fn matches<'a>(&'a self, text: &'a [u8]) -> impl Iterator<Item = NameMatch> + 'a {
+        let mut at = 0;
+        let lines = std::iter::from_fn(move || {
+            let line = line_around(text, at + self.literal.find(&text[at..])?);
+            at = line.end;
+            Some(line)
+        });
+        lines.flat_map(move |Range { start, end }| {
+            self.glob.matches(&text[start..end]).map(move |NameMatch { range, score }| NameMatch {
+                range: start + range.start..start + range.end,
+                score,
+            })
+        })
+    }
+}
