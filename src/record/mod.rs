@@ -7,6 +7,8 @@
 mod cut;
 mod format;
 mod line;
+#[cfg(test)]
+pub mod samples;
 mod scan;
 #[cfg(test)]
 mod tests;

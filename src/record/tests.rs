@@ -1,1 +1,154 @@
+use std::fmt::Write;
 
+use super::samples::{Shuffler, rounds, samples};
+use super::*;
+use crate::source::fold_blanks;
+
+/// Each stack as `function@file:line` for each frame, with `?` for what is absent.
+fn read(text: &[u8]) -> Vec<String> {
+    let part = |range: &Option<Range<usize>>| {
+        range.clone().map_or("?".into(), |range| String::from_utf8_lossy(&text[range]))
+    };
+    let frame = |frame: &Frame| {
+        let line = frame.line.map_or("?".into(), |line| line.to_string());
+        format!("{}@{}:{line}", part(&frame.function), part(&frame.file))
+    };
+    let describe = |stack: &Stack| stack.frames.iter().map(frame).collect::<Vec<_>>().join(" | ");
+    whole(text).iter().map(describe).collect()
+}
+
+fn whole(text: &[u8]) -> Vec<Stack> {
+    let mut stacks = Stacks::new(text, 0, true);
+    std::iter::from_fn(|| stacks.next_stack().cloned()).collect()
+}
+
+#[track_caller]
+fn assert_reads(text: &str, expected: &[&str]) {
+    assert_eq!(read(text.as_bytes()), expected, "in {text}");
+}
+
+#[test]
+fn sanitizer_frames() {
+    for (frame, expected) in [
+        ("0x1 in main /a/b.c:3:9", "main@/a/b.c:3"),
+        ("0x1 in main b.c", "main@b.c:?"),
+        ("0x1 in main", "main@?:?"),
+        ("0x1 in f(int, char) const /my dir/b.c:3", "f(int, char) const@/my dir/b.c:3"),
+        ("0x1 in f(int) const my dir/b.c:3", "f(int) const@my dir/b.c:3"),
+        ("0x1 in operator new b.c:3", "operator new@b.c:3"),
+        ("0x1 in void f<void ()>() b.c:3", "void f<void ()>()@b.c:3"),
+        (r"0x1 in f(int) C:\Program Files (x86)\b.c:3:1", r"f(int)@C:\Program Files (x86)\b.c:3"),
+        ("0x1 in f(char const*) (/lib/a.so+0x12) (BuildId: 5f0c)", "f(char const*)@?:?"),
+        ("0x1 in start+0x10 (dyld:arm64e+0x60dc)", "start+0x10@?:?"),
+        ("0x1  (<unknown module>)", "?@?:?"),
+        ("<null> <null> (libc.so.6+0x12)", "?@?:?"),
+    ] {
+        assert_reads(&format!("    #0 {frame}\n"), &[expected]);
+    }
+}
+
+#[test]
+fn gdb_frames_may_be_wrapped() {
+    let text = "#0  0x01 in f (a=1,\n    b=0x2 \"x) at y\")\n    at my dir/a.c:12\n\
+                #1  <signal handler called>\n#2  0x02 in ?? ()\n   from /lib/libc.so.6\n\
+                #3  std::function<void ()>::operator() (this=0x1) at C:/a.h:5\n";
+    assert_reads(
+        text,
+        &["f@my dir/a.c:12 | ?@?:? | ?@?:? | std::function<void ()>::operator()@C:/a.h:5"],
+    );
+}
+
+#[test]
+fn other_frames() {
+    for (text, expected) in [
+        (
+            "==1==    at 0x1: ??? (in /lib/a.so)\n==1==    by 0x2: (below main) (start.c:3)",
+            "?@?:? | (below main)@start.c:3",
+        ),
+        ("==00:00:00:01.234 12==    at 0x1: f(int)", "f(int)@?:?"),
+        (
+            "\tat app//a.B.c(B.kt:3) ~[a.jar:1.0]\n\tat a.B$$Lambda/0x12.run(Unknown Source)",
+            "a.B.c@B.kt:3 | a.B$$Lambda/0x12.run@?:?",
+        ),
+        (
+            "    at f (C:\\Program Files (x86)\\a.js:1:2)\n    at async Promise.all (index 0)",
+            "f@C:\\Program Files (x86)\\a.js:1 | Promise.all@?:?",
+        ),
+        ("    at async file:///a.mjs:1:2", "?@file:///a.mjs:1"),
+        ("  File \"C:\\my dir\\a.py\", line 3, in <module>", "<module>@C:\\my dir\\a.py:3"),
+        (
+            "   0: a::f\n        at .\\src\\a.rs:1\n      a::g\n        at a.rs:2:3\n   1: main",
+            "a::f@.\\src\\a.rs:1 | a::g@a.rs:2 | main@?:?",
+        ),
+        (
+            "stack backtrace:\n   0: rust_begin_unwind\n   1: <unknown>",
+            "rust_begin_unwind@?:? | ?@?:?",
+        ),
+        ("panic({0x1, 0x2})\n\tC:/go/panic.go:884 +0x213", "panic@C:/go/panic.go:884"),
+        (
+            "main;f(int, char);load (a.py:11);read_[k] 12",
+            "main@?:? | f(int, char)@?:? | load@a.py:11 | read@?:?",
+        ),
+        ("1: Major 2 [ `my dir/a.ml`:1:2-3#211 ] [] 0.1 0.2", "?@my dir/a.ml:1"),
+        ("1: Minor 2 [ ] [ `a` ] 0.1 _", ""),
+    ] {
+        assert_reads(text, &[expected]);
+    }
+}
+
+#[test]
+fn output_between_numbered_frames_does_not_split_the_stack() {
+    assert_reads("#0 0x1 in a a.c:1\ntick\n#1 0x2 in b b.c:2\n", &["a@a.c:1 | b@b.c:2"]);
+    assert_reads("#0 0x1 in a a.c:1\ntick\n#4 0x2 in b b.c:2\n", &["a@a.c:1", "b@b.c:2"]);
+    assert_reads("#0 0x1 in a a.c:1\n#0 0x2 in b b.c:2\n", &["a@a.c:1", "b@b.c:2"]);
+    assert_reads(
+        "==1== at 0x1: a (a.c:1)\ntick\n==1== by 0x2: b (b.c:2)\n",
+        &["a@a.c:1 | b@b.c:2"],
+    );
+}
+
+#[test]
+fn ordinary_text_has_no_stack() {
+    let text = "#1 priority (high)\n#2 0.532 building\nat 12:30:45\nat noon (or later)\n\
+                Caused by:\n    0: cannot open\n    1: not found\n  4488: 0.3843\n12:  std::move(x);\n\
+                x = 1; y = 2\nfor (;;) sleep 1\n\x1b[0;31merrors 2\nFile \"a\" is missing\n\
+                os.exit(1)\n  done.txt:12\n`a`: 3\n";
+    assert_reads(text, &[]);
+}
+
+#[test]
+fn folding_line_endings_and_prefixes_change_no_stack() {
+    let mut stacks = 0;
+    for text in samples() {
+        let expected = read(text);
+        stacks += expected.len();
+        assert_eq!(read(&fold_blanks(text)), expected);
+        for (prefix, ending) in
+            [("", "\r\n"), ("[err] ", "\n"), ("web-1  | ", "\n"), ("2026-01-02T03:04:05.6Z ", "\n")]
+        {
+            let mut changed = String::new();
+            for line in str::from_utf8(text).unwrap().lines() {
+                write!(changed, "{prefix}{line}{ending}").unwrap();
+            }
+            assert_eq!(read(changed.as_bytes()), expected, "in {changed}");
+        }
+    }
+    assert!(stacks > 50);
+}
+
+#[test]
+fn stacks_are_the_same_at_every_chunking() {
+    let mut shuffler = Shuffler::new(1);
+    for _ in 0..rounds(1_500) {
+        let text = shuffler.text(30);
+        let (mut found, mut settled, mut end) = (Vec::new(), 0, 0);
+        while end < text.len() {
+            end = text.len().min(end + shuffler.random.usize(1..200));
+            let mut stacks = Stacks::new(&text[..end], settled, end == text.len());
+            found.extend(std::iter::from_fn(|| stacks.next_stack().cloned()));
+            settled = stacks.settled();
+        }
+        assert_eq!(settled, text.len());
+        assert_eq!(found, whole(&text), "in {}", String::from_utf8_lossy(&text));
+    }
+}

@@ -41,25 +41,36 @@ fn statistic_place(text: &[u8]) -> Option<&[u8]> {
 }
 
 pub fn role(line: Line, last: Site) -> Role {
-    let (name, rest) = split_while(line.body, |byte| is_word(byte) || b".<>".contains(&byte));
-    let is_named = matches!(rest, [] | [b':'] | [b':', b' ', ..]) && !name.is_empty();
-    let endings = ["Error", "Exception", "ExceptionGroup", "Interrupt", "Exit"];
-    let is_exception = is_named && endings.iter().any(|ending| name.ends_with(ending.as_bytes()));
     if is_heading(line.body) {
         Role::Outside
-    } else if is_exception {
+    } else if is_exception(line, last) {
         Role::Closing
     } else if line.body.starts_with(b"[Previous line repeated") {
         Role::Remark
     } else if line.is_indented {
         Role::Detail
-    } else if last.function.is_none() {
-        Role::Outside
-    } else if is_named && (name[0].is_ascii_uppercase() || name.contains(&b'.')) {
-        Role::Closing
     } else {
         Role::Outside
     }
+}
+
+/// Whether `line` is the `Name: message` that ends a traceback. After a prefix,
+/// indentation cannot tell it from a line of source, so its shape must.
+fn is_exception(line: Line, last: Site) -> bool {
+    let (path, rest) = split_while(line.body, |byte| is_word(byte) || b".<>".contains(&byte));
+    let name = path.rsplit(|&byte| byte == b'.').next().unwrap_or_default();
+    if name.is_empty() || !matches!(rest, [] | [b':', b' ', ..]) {
+        return false;
+    }
+    let endings = ["Error", "Exception", "Interrupt", "Exit"];
+    let is_class = name[0].is_ascii_uppercase() && name.iter().any(u8::is_ascii_lowercase);
+    let is_likely = match line.is_indented {
+        true => is_class && !rest.is_empty(),
+        false => is_class || name.len() < path.len(),
+    };
+    // tracemalloc's frames have no function, and no exception after them.
+    endings.iter().any(|ending| name.ends_with(ending.as_bytes()))
+        || is_likely && last.function.is_some()
 }
 
 pub fn is_heading(text: &[u8]) -> bool {
