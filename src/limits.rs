@@ -42,6 +42,13 @@ pub const LINT_CALLS: usize = 2_000;
 /// The largest text file that `lint` reads, since it holds each in memory.
 pub const LINT_FILE_SIZE: usize = 256 << 20;
 
+/// The most lines that may lie between two frames of one stack: local variables,
+/// source text or the program's own output. Until they pass, the stack is held.
+pub const STACK_GAP_LINES: usize = 200;
+
+/// The most lines above a stack that can belong to its record.
+pub const HEADING_LINES: usize = 16;
+
 /// A limit that the input made us reach.
 #[derive(Debug)]
 pub struct LimitError(pub String);

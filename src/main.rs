@@ -6,11 +6,13 @@
 mod cli;
 mod directive;
 mod engine;
+mod filter;
 mod input;
 mod limits;
 mod lint;
 mod pattern;
 mod plan;
+mod record;
 mod report;
 mod source;
 

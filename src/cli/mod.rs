@@ -2,6 +2,7 @@
 
 mod check;
 mod common;
+mod filter;
 mod lint;
 
 use std::ffi::OsString;
@@ -29,6 +30,7 @@ enum Command {
     Check(Box<check::CheckArgs>),
     /// Find directives that check nothing
     Lint(lint::Args),
+    Filter(Box<filter::FilterArgs>),
 }
 
 pub fn main() -> ExitCode {
@@ -49,6 +51,7 @@ pub fn main() -> ExitCode {
     let outcome: anyhow::Result<ExitCode> = match command {
         Command::Check(args) => Ok(check::run(&args)),
         Command::Lint(args) => lint::run(args),
+        Command::Filter(args) => filter::run(&args),
     };
     outcome.unwrap_or_else(|error| {
         if is_closed_pipe(&error) { ExitCode::SUCCESS } else { complain_of(&error, TROUBLE) }

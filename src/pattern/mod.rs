@@ -5,8 +5,10 @@
 mod cursor;
 mod define;
 pub mod grams;
+pub mod ident;
 mod numeric;
 pub mod sieve;
+pub mod stack;
 pub mod text;
 pub mod variable;
 

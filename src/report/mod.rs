@@ -1,7 +1,9 @@
 //! From events and errors to what the user reads.
 
 pub mod check;
+pub mod filter;
 pub mod lint;
+pub mod stack;
 pub mod style;
 pub mod terminal;
 
