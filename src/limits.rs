@@ -27,6 +27,20 @@ pub const MATCH_MEMORY: usize = 512 << 20;
 /// takes quadratic time.
 pub const NUMBER_DIGITS: usize = 100_000;
 
+/// How deep a Rust syntax tree may be. Each operator of a chain such as
+/// `a + b + c` is a level, and a block is two.
+pub const CODE_DEPTH: usize = 10_000;
+
+/// How deep macro calls may nest in each other's arguments.
+pub const MACRO_DEPTH: usize = 128;
+
+/// The most bytes of Rust in one tree, whose offsets and indices have 32 bits.
+pub const CODE_SIZE: usize = 512 << 20;
+
+/// The most tokens in one code pattern. Inferring what its metavariables stand
+/// for can take quadratic time.
+pub const CODE_PATTERN_TOKENS: usize = 2_000;
+
 /// A limit that the input made us reach.
 #[derive(Debug)]
 pub struct LimitError(pub String);

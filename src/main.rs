@@ -5,6 +5,7 @@
 
 mod cli;
 mod directive;
+mod find;
 mod input;
 mod limits;
 mod pattern;

@@ -1,6 +1,7 @@
 //! The command line: parses arguments and wires the stages together.
 
 mod common;
+mod find;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -24,11 +25,14 @@ struct Cli {
 enum Command {
     /// Verify input against directives, as LLVM's FileCheck does
     Check,
+    /// Search Rust code by example
+    Find(find::Args),
 }
 
 pub fn main() -> ExitCode {
     let outcome: anyhow::Result<ExitCode> = match Cli::parse().command {
         Command::Check => Err(anyhow::anyhow!("check is not built yet")),
+        Command::Find(args) => find::run(args),
     };
     outcome.unwrap_or_else(|error| {
         if is_closed_pipe(&error) {

@@ -164,7 +164,10 @@ impl<'s> Scanner<'s> {
         let text = &self.text[pattern.clone()];
         match (kind, text.is_empty()) {
             (Kind::Empty, false) => {
-                return Err(SyntaxError::new(pattern.start, "an -EMPTY directive takes no pattern"));
+                return Err(SyntaxError::new(
+                    pattern.start,
+                    "an -EMPTY directive takes no pattern",
+                ));
             }
             (Kind::Empty, true) | (_, false) => {}
             (_, true) => {

@@ -2,6 +2,7 @@
 //!
 //! [`Pattern`] and [`Matcher`] hide from the engine which language it is running.
 
+pub mod code;
 mod cursor;
 mod define;
 mod numeric;

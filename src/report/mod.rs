@@ -1,5 +1,6 @@
 //! From events and errors to what the user reads.
 
+pub mod find;
 pub mod style;
 pub mod terminal;
 

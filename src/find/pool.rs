@@ -1,0 +1,115 @@
+//! Works through a list on every core, and delivers the results in its order.
+
+use std::collections::BTreeMap;
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread;
+
+/// A worker's stack. Only the pages that it touches take memory.
+const STACK: usize = 16 << 20;
+
+/// What the calling thread is taken to have to spare, if no worker can start.
+const CALLERS_STACK: usize = 512 << 10;
+
+/// The most bytes of results that wait behind a slow item before workers pause.
+const BACKLOG: usize = 8 << 20;
+
+pub trait Weighed {
+    /// About how many bytes it holds.
+    fn weight(&self) -> usize;
+}
+
+struct Delivery<T, S, E> {
+    sink: S,
+    /// The index of the result that is due.
+    due: usize,
+    waiting: BTreeMap<usize, T>,
+    weight: usize,
+    /// The sink's first error, which ends the work.
+    outcome: Result<(), E>,
+}
+
+impl<T: Weighed, S: FnMut(T) -> Result<(), E>, E> Delivery<T, S, E> {
+    fn add(&mut self, index: usize, result: T) {
+        self.weight += result.weight();
+        self.waiting.insert(index, result);
+        while self.outcome.is_ok()
+            && let Some(result) = self.waiting.remove(&self.due)
+        {
+            self.due += 1;
+            self.weight -= result.weight();
+            self.outcome = (self.sink)(result);
+        }
+    }
+}
+
+/// Passes `work` of each item to `sink`, in order. `work` is also told how many
+/// bytes of stack it has.
+pub fn in_order<I: Iterator + Send, T: Weighed + Send, E: Send>(
+    items: I,
+    work: impl Fn(I::Item, usize) -> T + Sync,
+    sink: impl FnMut(T) -> Result<(), E> + Send,
+) -> Result<(), E> {
+    let items = Mutex::new(items.fuse().enumerate());
+    let delivery = Delivery { sink, due: 0, waiting: BTreeMap::new(), weight: 0, outcome: Ok(()) };
+    let (delivery, delivered) = (Mutex::new(delivery), Condvar::new());
+    let worker = |stack: usize| {
+        loop {
+            let Some((index, item)) = lock(&items).next() else { break };
+            let result = work(item, stack);
+            let mut state = lock(&delivery);
+            state.add(index, result);
+            delivered.notify_all();
+            let state = delivered.wait_while(state, |it| it.weight > BACKLOG && it.outcome.is_ok());
+            if state.is_ok_and(|state| state.outcome.is_err()) {
+                break;
+            }
+        }
+    };
+    thread::scope(|scope| {
+        let start =
+            || thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || worker(STACK));
+        let cores = thread::available_parallelism().map_or(1, usize::from);
+        if (0..cores).map_while(|_| start().ok()).count() == 0 {
+            worker(CALLERS_STACK);
+        }
+    });
+    delivery.into_inner().unwrap_or_else(PoisonError::into_inner).outcome
+}
+
+/// A worker's panic ends the program anyway, once the scope has joined it.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Heavy enough that two waiting results pause the workers.
+    impl Weighed for usize {
+        fn weight(&self) -> usize {
+            BACKLOG
+        }
+    }
+
+    #[test]
+    fn results_keep_their_order_when_early_items_are_slow() {
+        let work = |item: usize, _| {
+            thread::sleep(std::time::Duration::from_millis(if item % 50 == 0 { 5 } else { 0 }));
+            item
+        };
+        let mut seen = Vec::new();
+        let sink = |item| {
+            seen.push(item);
+            Ok::<(), ()>(())
+        };
+        assert_eq!(in_order(0..200, work, sink), Ok(()));
+        assert_eq!(seen, Vec::from_iter(0..200));
+    }
+
+    #[test]
+    fn an_error_from_the_sink_ends_endless_work() {
+        let sink = |item| if item == 7 { Err(item) } else { Ok(()) };
+        assert_eq!(in_order(0usize.., |item, _| item, sink), Err(7));
+    }
+}

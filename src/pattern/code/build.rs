@@ -1,0 +1,254 @@
+//! From the parser's events to the nodes of a [`Tree`](super::Tree).
+//!
+//! Patterns and the code that they search are built alike, and what is
+//! immaterial to a match is left out here: trailing commas, and the wrappers
+//! that make one construct look different in two places.
+
+use ra_ap_parser::SyntaxKind::{self, *};
+
+use super::parser::{Event, Parsed, Parser, Reading, TooDeep};
+use super::token::{Token, is_closer, is_name, is_opener};
+use super::tree::{Node, UNPARSED};
+use crate::limits::{CODE_DEPTH, MACRO_DEPTH};
+
+/// How many tokens of top-level items are parsed at once, so that the parser's
+/// buffers stay in the cache.
+const BATCH: usize = 4096;
+
+pub struct Builder {
+    parser: Parser,
+    nodes: Vec<Node>,
+    /// The node that is being filled.
+    open: usize,
+    /// Where the last leaf ended.
+    end: u32,
+    macro_depth: usize,
+}
+
+impl Builder {
+    pub fn new(parser: Parser, tokens: usize) -> Builder {
+        let mut nodes = Vec::with_capacity(2 * tokens + 1);
+        nodes.push(Node { kind: SOURCE_FILE, depth: 0, parent: 0, next: 0, start: 0, end: 0 });
+        Builder { parser, nodes, open: 0, end: 0, macro_depth: 0 }
+    }
+
+    pub fn finish(mut self) -> Vec<Node> {
+        (self.nodes[0].next, self.nodes[0].end) = (self.nodes.len() as u32, self.end);
+        self.nodes
+    }
+
+    /// Adds a whole file. Its top level may hold statements too, as the output
+    /// of a program often does.
+    pub fn add_file(&mut self, tokens: &[Token]) -> Result<(), TooDeep> {
+        let (header, mut rest) = tokens.split_at(header_length(tokens));
+        self.add(&self.parser.parse(Reading::Header, header)?)?;
+        while !rest.is_empty() {
+            let batch;
+            (batch, rest) = rest.split_at(batch_length(rest));
+            self.add(&self.parser.parse(Reading::TopLevel, batch)?)?;
+        }
+        Ok(())
+    }
+
+    pub fn add(&mut self, parsed: &Parsed) -> Result<(), TooDeep> {
+        let (tokens, wrappers) = (parsed.tokens, parsed.reading.wrappers());
+        // For each node that the parser is in, whether the tree has it open.
+        let mut kept: Vec<bool> = Vec::with_capacity(64);
+        parsed.walk(|event, at| {
+            match event {
+                Event::Enter(kind) => {
+                    let keep = kept.len() >= wrappers && !is_wrapper(kind) && at < tokens.len();
+                    if keep {
+                        self.enter(kind, tokens[at])?;
+                    }
+                    kept.push(keep);
+                }
+                Event::Exit => {
+                    if kept.pop() == Some(true) {
+                        self.exit();
+                    }
+                }
+                Event::Leaf(kind, count) => {
+                    // A statement's semicolon follows it, whatever the statement is.
+                    if kind == SEMICOLON
+                        && matches!(self.nodes[self.open].kind, LET_STMT | MACRO_CALL)
+                        && let Some(keep @ true) = kept.last_mut()
+                    {
+                        *keep = false;
+                        self.exit();
+                    }
+                    if kind != COMMA || !self.is_trailing(&tokens[at + 1..]) {
+                        self.leaf(kind, tokens[at].start, tokens[at + count - 1].end);
+                    }
+                    if tokens[at].opens_arguments {
+                        self.add_arguments(&tokens[at..])?;
+                    }
+                }
+                Event::Error(_) => {}
+            }
+            Ok(())
+        })?;
+        Ok(())
+    }
+
+    /// Adds the inside of the group that `tokens` starts with: as code if it is
+    /// code, and otherwise piece by piece.
+    fn add_arguments(&mut self, tokens: &[Token]) -> Result<(), TooDeep> {
+        let opener = tokens[0];
+        if self.macro_depth == MACRO_DEPTH {
+            return Err(TooDeep::Macros(opener.start as usize));
+        }
+        self.macro_depth += 1;
+        let mut rest = &tokens[1..opener.group as usize];
+        let reading = if opener.kind == L_CURLY { Reading::Statements } else { Reading::List };
+        if !rest.is_empty() && !self.add_if_valid(reading, rest)? {
+            while !rest.is_empty() {
+                let (piece, separator);
+                (piece, separator, rest) = split_piece(rest);
+                if !piece.is_empty() && !self.add_if_valid(Reading::Expression, piece)? {
+                    self.add_unparsed(piece)?;
+                }
+                for token in separator.iter().filter(|it| it.kind != COMMA || !rest.is_empty()) {
+                    self.leaf(token.kind, token.start, token.end);
+                }
+            }
+        }
+        self.macro_depth -= 1;
+        Ok(())
+    }
+
+    fn add_if_valid(&mut self, reading: Reading, tokens: &[Token]) -> Result<bool, TooDeep> {
+        let parsed = self.parser.parse(reading, tokens)?;
+        let is_valid = parsed.first_error().is_none();
+        if is_valid {
+            self.add(&parsed)?;
+        }
+        Ok(is_valid)
+    }
+
+    /// Adds balanced tokens as they are, but for the blocks and macro calls among them.
+    fn add_unparsed(&mut self, tokens: &[Token]) -> Result<(), TooDeep> {
+        self.enter(UNPARSED, tokens[0])?;
+        let mut at = 0;
+        while let Some(&token) = tokens.get(at) {
+            if is_opener(token.kind) {
+                self.enter(TOKEN_TREE, token)?;
+            }
+            if token.kind != COMMA || !self.is_trailing(&tokens[at + 1..]) {
+                self.leaf(token.kind, token.start, token.end);
+            }
+            if is_closer(token.kind) {
+                self.exit();
+            }
+            if token.opens_arguments || token.kind == L_CURLY {
+                self.add_arguments(&tokens[at..])?;
+                at += token.group as usize;
+            } else {
+                at += 1;
+            }
+        }
+        self.exit();
+        Ok(())
+    }
+
+    /// Whether a comma in the open node, with `following` after it, separates nothing.
+    fn is_trailing(&self, following: &[Token]) -> bool {
+        let next = following.first().map(|token| token.kind);
+        match (self.nodes[self.open].kind, next) {
+            (MATCH_ARM, _) | (_, None) => true,
+            // `(a,)` is not `(a)`.
+            (TUPLE_EXPR | TUPLE_TYPE | TUPLE_PAT, Some(R_PAREN)) => self
+                .nodes
+                .get(self.open + 2)
+                .is_some_and(|first| (first.next as usize) < self.nodes.len()),
+            (WHERE_CLAUSE, Some(L_CURLY | SEMICOLON | EQ)) | (PARAM_LIST, Some(PIPE)) => true,
+            (_, Some(next)) => is_closer(next) || next == R_ANGLE,
+        }
+    }
+
+    fn enter(&mut self, kind: SyntaxKind, first: Token) -> Result<(), TooDeep> {
+        if usize::from(self.nodes[self.open].depth) == CODE_DEPTH {
+            return Err(TooDeep::Tree(first.start as usize));
+        }
+        self.push(kind, first.start, first.start);
+        self.open = self.nodes.len() - 1;
+        Ok(())
+    }
+
+    fn exit(&mut self) {
+        let (index, next) = (self.open, self.nodes.len());
+        let node = &mut self.nodes[index];
+        (node.next, node.end) = (next as u32, self.end);
+        self.open = node.parent as usize;
+        if next == index + 1 {
+            // An error left it empty, and it would pass for a leaf.
+            self.nodes.pop();
+        }
+    }
+
+    fn leaf(&mut self, kind: SyntaxKind, start: u32, end: u32) {
+        self.push(if is_name(kind) { IDENT } else { kind }, start, end);
+        self.end = end;
+    }
+
+    fn push(&mut self, kind: SyntaxKind, start: u32, end: u32) {
+        let (parent, next) = (self.open as u32, self.nodes.len() as u32 + 1);
+        let depth = self.nodes[self.open].depth + 1;
+        self.nodes.push(Node { kind, depth, parent, next, start, end });
+    }
+}
+
+/// Whether nodes of this kind say nothing that their children and place do not.
+fn is_wrapper(kind: SyntaxKind) -> bool {
+    matches!(
+        kind,
+        NAME | NAME_REF | LIFETIME | PATH_SEGMENT | EXPR_STMT | MACRO_EXPR | MACRO_TYPE | MACRO_PAT
+    )
+}
+
+/// How many tokens the inner attributes at the start of a file take.
+pub fn header_length(tokens: &[Token]) -> usize {
+    let mut at = 0;
+    while let [pound, bang, group, ..] = tokens[at..]
+        && (pound.kind, bang.kind, group.kind) == (POUND, BANG, L_BRACK)
+    {
+        at += 3 + group.group as usize;
+    }
+    at
+}
+
+/// Where the first item starts that is at least a [`BATCH`] into `tokens`.
+fn batch_length(tokens: &[Token]) -> usize {
+    let mut at = 0;
+    while let Some(token) = tokens.get(at) {
+        let starts_item =
+            matches!(token.kind, POUND | PUB_KW | FN_KW | IMPL_KW | CONST_KW | EXTERN_KW | LET_KW);
+        if at >= BATCH && starts_item && matches!(tokens[at - 1].kind, SEMICOLON | R_CURLY) {
+            return at;
+        }
+        if is_opener(token.kind) && token.group == 0 {
+            break;
+        }
+        at += 1 + token.group as usize;
+    }
+    tokens.len()
+}
+
+/// Splits a macro's arguments before and after their first `,`, `;` or `=>`.
+fn split_piece(tokens: &[Token]) -> (&[Token], &[Token], &[Token]) {
+    let mut at = 0;
+    loop {
+        let length = match tokens[at..] {
+            [] => 0,
+            [token, ..] if matches!(token.kind, COMMA | SEMICOLON) => 1,
+            [first, second, ..] if first.is_joint && (first.kind, second.kind) == (EQ, R_ANGLE) => {
+                2
+            }
+            [token, ..] => {
+                at += 1 + token.group as usize;
+                continue;
+            }
+        };
+        return (&tokens[..at], &tokens[at..at + length], &tokens[at + length..]);
+    }
+}

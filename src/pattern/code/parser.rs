@@ -1,0 +1,254 @@
+//! Runs rust-analyzer's parser without letting it overflow the stack.
+//!
+//! The parser recurses, and its recovery from errors swallows brackets, so no
+//! count of brackets bounds its depth. What does hold is that each level
+//! consumes a token that [`can_nest`]. So a text with few such tokens is safe.
+//! A text with more is parsed in prefixes that grow by one *stride* of them,
+//! and each prefix must prove shallow before the next is tried.
+
+use std::thread;
+
+use ra_ap_parser::SyntaxKind::{self, *};
+use ra_ap_parser::{Input, Output, PrefixEntryPoint, Step, TopEntryPoint};
+
+use super::token::{EDITION, Token, is_closer, is_name};
+use crate::limits::{CODE_DEPTH, LimitError, MACRO_DEPTH};
+use crate::source::SyntaxError;
+
+/// The most stack that one level of the parser takes: over twice what its
+/// frames add up to on x86-64.
+const FRAME: usize = 2048;
+
+/// The stack for everything but the parser's levels.
+const BASE: usize = 256 * FRAME;
+
+/// The longest stride. It also keeps the way back up from the deepest level
+/// within the number of steps after which the parser panics.
+const LONGEST_STRIDE: usize = 64 << 10;
+
+/// The shortest stride worth trying when address space is scarce.
+const SHORTEST_STRIDE: usize = 4 << 10;
+
+/// What to read a run of tokens as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reading {
+    /// The start of a file, where inner attributes are.
+    Header,
+    /// Items and statements, whatever errors they hold.
+    TopLevel,
+    /// The inside of a block.
+    Statements,
+    /// The inside of an array: `a, b` or `a; n`.
+    List,
+    Expression,
+    Type,
+    Pattern,
+}
+
+impl Reading {
+    /// The brackets that the parser needs to see around the tokens.
+    fn brackets(self) -> Option<(SyntaxKind, SyntaxKind)> {
+        match self {
+            Reading::Statements => Some((L_CURLY, R_CURLY)),
+            Reading::List => Some((L_BRACK, R_BRACK)),
+            _ => None,
+        }
+    }
+
+    /// How many nodes the parser puts around what was asked for.
+    pub fn wrappers(self) -> usize {
+        match self {
+            Reading::Statements => 2,
+            Reading::Header | Reading::TopLevel | Reading::List => 1,
+            Reading::Expression | Reading::Type | Reading::Pattern => 0,
+        }
+    }
+}
+
+/// Permission to parse on the current thread, whose stack has room for a stride.
+#[derive(Clone, Copy)]
+pub struct Parser {
+    stride: usize,
+}
+
+impl Parser {
+    /// Calls `work` where a text with `levels` tokens that can nest is safe to
+    /// parse: here if `spare_stack` bytes are enough, otherwise on a new thread.
+    pub fn with_room<T: Send>(
+        levels: usize,
+        spare_stack: usize,
+        work: impl Fn(Parser) -> T + Sync,
+    ) -> Result<T, LimitError> {
+        let stack = |stride: usize| BASE + FRAME * levels.min(stride + CODE_DEPTH);
+        let mut stride = LONGEST_STRIDE;
+        if stack(stride) <= spare_stack {
+            return Ok(work(Parser { stride }));
+        }
+        loop {
+            let (work, parser) = (&work, Parser { stride });
+            let outcome = thread::scope(|scope| {
+                let thread = thread::Builder::new().stack_size(stack(stride));
+                thread.spawn_scoped(scope, move || work(parser)).map(|thread| thread.join())
+            });
+            match outcome {
+                Ok(Ok(value)) => return Ok(value),
+                Ok(Err(panic)) => std::panic::resume_unwind(panic),
+                Err(_) if stride > SHORTEST_STRIDE => stride /= 2,
+                Err(error) => {
+                    return Err(LimitError(format!("no thread to parse Rust on: {error}")));
+                }
+            }
+        }
+    }
+
+    /// Parses `tokens`, leaving out the arguments of macro calls.
+    pub fn parse(self, reading: Reading, tokens: &[Token]) -> Result<Parsed<'_>, TooDeep> {
+        let mut levels = self.stride;
+        loop {
+            let (input, is_whole) = input(reading, tokens, levels);
+            let output = match reading {
+                Reading::Header => TopEntryPoint::SourceFile.parse(&input),
+                Reading::TopLevel => TopEntryPoint::MacroStmts.parse(&input),
+                Reading::Statements => PrefixEntryPoint::Block.parse(&input),
+                Reading::List | Reading::Expression => PrefixEntryPoint::Expr.parse(&input),
+                Reading::Type => PrefixEntryPoint::Ty.parse(&input),
+                Reading::Pattern => PrefixEntryPoint::PatTop.parse(&input),
+            };
+            let parsed = Parsed { reading, tokens, output };
+            if is_whole {
+                return Ok(parsed);
+            }
+            parsed.check_depth()?;
+            levels += self.stride;
+        }
+    }
+}
+
+/// Whether the parser can go one level deeper by consuming this token.
+pub fn can_nest(kind: SyntaxKind) -> bool {
+    !(matches!(kind, IDENT | COMMA | SEMICOLON) || is_closer(kind) || kind.is_literal())
+}
+
+/// The parser's input, cut after `levels` tokens that can nest, and whether it is whole.
+fn input(reading: Reading, tokens: &[Token], mut levels: usize) -> (Input, bool) {
+    let mut input = Input::with_capacity(tokens.len() + 2);
+    if let Some((opener, _)) = reading.brackets() {
+        input.push(opener, EDITION);
+    }
+    let mut at = 0;
+    while let Some(token) = tokens.get(at) {
+        if levels == 0 {
+            return (input, false);
+        }
+        levels -= usize::from(can_nest(token.kind));
+        if is_name(token.kind) {
+            input.push_ident(token.kind, EDITION);
+        } else {
+            input.push(token.kind, EDITION);
+        }
+        if token.is_joint {
+            input.was_joint();
+        }
+        at += if token.opens_arguments { token.group as usize } else { 1 };
+    }
+    if let Some((_, closer)) = reading.brackets() {
+        input.push(closer, EDITION);
+    }
+    (input, true)
+}
+
+/// The offset at which code nests past a limit.
+#[derive(Clone, Copy, Debug)]
+pub enum TooDeep {
+    Tree(usize),
+    Macros(usize),
+}
+
+/// What the parser made of some tokens.
+pub struct Parsed<'t> {
+    pub reading: Reading,
+    pub tokens: &'t [Token],
+    output: Output,
+}
+
+pub enum Event<'p> {
+    Enter(SyntaxKind),
+    Exit,
+    /// A leaf made of this many tokens, as `+=` is of two.
+    Leaf(SyntaxKind, usize),
+    Error(&'p str),
+}
+
+impl Parsed<'_> {
+    /// Calls `visit` with each event and the index of the token that it is at.
+    /// Returns the index of the first token that the parser left unread.
+    #[inline]
+    pub fn walk<'p, E>(
+        &'p self,
+        mut visit: impl FnMut(Event<'p>, usize) -> Result<(), E>,
+    ) -> Result<usize, E> {
+        let mut at = 0;
+        let mut is_before_bracket = self.reading.brackets().is_some();
+        for step in self.output.iter() {
+            match step {
+                Step::Enter { kind } => visit(Event::Enter(kind), at)?,
+                Step::Exit => visit(Event::Exit, at)?,
+                Step::Error { msg } => visit(Event::Error(msg), at)?,
+                Step::Token { .. } if is_before_bracket => is_before_bracket = false,
+                Step::Token { kind, n_input_tokens } => {
+                    let Some(token) = self.tokens.get(at) else { continue };
+                    let count = usize::from(n_input_tokens);
+                    visit(Event::Leaf(kind, count), at)?;
+                    at += if token.opens_arguments { token.group as usize } else { count };
+                }
+                // The lexer splits tuple indices, so only broken code comes here.
+                Step::FloatSplit { .. } => {
+                    visit(Event::Leaf(FLOAT_NUMBER, 1), at)?;
+                    at += 1;
+                    visit(Event::Exit, at)?;
+                }
+            }
+        }
+        Ok(at)
+    }
+
+    /// The index of the token at which the first error is, and what is wrong.
+    pub fn first_error(&self) -> Option<(usize, &str)> {
+        let read = self.walk(|event, at| match event {
+            Event::Error(message) => Err((at, message)),
+            _ => Ok(()),
+        });
+        match read {
+            Ok(at) => (at < self.tokens.len()).then_some((at, "expected nothing more")),
+            Err(error) => Some(error),
+        }
+    }
+
+    fn check_depth(&self) -> Result<usize, TooDeep> {
+        let mut depth = 0;
+        self.walk(|event, at| {
+            match event {
+                Event::Enter(_) if depth == CODE_DEPTH => return Err(self.too_deep(at)),
+                Event::Enter(_) => depth += 1,
+                Event::Exit => depth -= 1,
+                Event::Leaf(..) | Event::Error(_) => {}
+            }
+            Ok(())
+        })
+    }
+
+    pub fn too_deep(&self, at: usize) -> TooDeep {
+        let token = self.tokens.get(at).or(self.tokens.last());
+        TooDeep::Tree(token.map_or(0, |token| token.start as usize))
+    }
+}
+
+impl From<TooDeep> for SyntaxError {
+    fn from(too_deep: TooDeep) -> Self {
+        let (offset, what, limit) = match too_deep {
+            TooDeep::Tree(offset) => (offset, "code nests", CODE_DEPTH),
+            TooDeep::Macros(offset) => (offset, "macro calls nest", MACRO_DEPTH),
+        };
+        Self::new(offset, format!("{what} deeper than the limit of {limit} levels"))
+    }
+}

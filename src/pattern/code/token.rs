@@ -1,0 +1,163 @@
+//! From bytes to the tokens that the parser reads.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use ra_ap_parser::SyntaxKind::{self, *};
+use ra_ap_parser::{Edition, LexedStr};
+
+use crate::source::SyntaxError;
+
+/// Later editions only reserve `gen`, which much code uses as a name.
+pub const EDITION: Edition = Edition::Edition2021;
+
+/// A word, a literal or one character of punctuation.
+#[derive(Clone, Copy, Debug)]
+pub struct Token {
+    pub kind: SyntaxKind,
+    /// Whether the next token touches it, as the `=` does in `+=`.
+    pub is_joint: bool,
+    pub start: u32,
+    pub end: u32,
+    /// For a bracket that opens a balanced group, how many tokens on it closes. Otherwise 0.
+    pub group: u32,
+    /// Whether that group holds the arguments of a macro call.
+    pub opens_arguments: bool,
+}
+
+impl Token {
+    pub fn new(kind: SyntaxKind, range: Range<usize>) -> Token {
+        let (start, end) = (range.start as u32, range.end as u32);
+        Token { kind, is_joint: false, start, end, group: 0, opens_arguments: false }
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// The tokens of a text, without whitespace and comments.
+pub struct Lexed {
+    pub tokens: Vec<Token>,
+    /// The first malformed token.
+    pub error: Option<SyntaxError>,
+}
+
+pub fn lex(text: &[u8]) -> Lexed {
+    let text = as_text(text);
+    let lexed = LexedStr::new(EDITION, &text);
+    let mut tokens: Vec<Token> = Vec::with_capacity(lexed.len() * 3 / 4);
+    for index in 0..lexed.len() {
+        let kind = match lexed.kind(index) {
+            WHITESPACE | COMMENT | SHEBANG | FRONTMATTER => continue,
+            IDENT => weak_keyword(lexed.text(index)).unwrap_or(IDENT),
+            kind => kind,
+        };
+        let range = lexed.text_range(index);
+        if let Some(last) = tokens.last_mut() {
+            last.is_joint = last.end as usize == range.start && last.kind != FLOAT_NUMBER;
+            if (last.kind, kind) == (TRY_KW, BANG) {
+                // The `try!` macro of the 2015 edition.
+                last.kind = IDENT;
+            }
+        }
+        if kind == FLOAT_NUMBER && ends_in_field_dot(&tokens) {
+            push_tuple_indices(&mut tokens, lexed.text(index), range);
+        } else {
+            tokens.push(Token::new(kind, range));
+        }
+    }
+    pair_brackets(&mut tokens);
+    let error = lexed.errors().next();
+    Lexed { tokens, error: error.map(|(at, why)| SyntaxError::new(lexed.text_start(at), why)) }
+}
+
+/// `bytes` with a letter for each byte that is not UTF-8, so that offsets hold.
+pub fn as_text(bytes: &[u8]) -> Cow<'_, str> {
+    if let Ok(text) = str::from_utf8(bytes) {
+        return Cow::Borrowed(text);
+    }
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().map(|_| 'z'));
+    }
+    Cow::Owned(text)
+}
+
+/// The words that are keywords only in some places. The parser knows more,
+/// for syntax that only rust-analyzer's own macro expansions use.
+fn weak_keyword(word: &str) -> Option<SyntaxKind> {
+    Some(match word {
+        "auto" => AUTO_KW,
+        "default" => DEFAULT_KW,
+        "macro_rules" => MACRO_RULES_KW,
+        "raw" => RAW_KW,
+        "safe" => SAFE_KW,
+        "union" => UNION_KW,
+        _ => return None,
+    })
+}
+
+pub fn is_name(kind: SyntaxKind) -> bool {
+    matches!(kind, IDENT | AUTO_KW | DEFAULT_KW | MACRO_RULES_KW | RAW_KW | SAFE_KW | UNION_KW)
+}
+
+pub fn is_opener(kind: SyntaxKind) -> bool {
+    matches!(kind, L_PAREN | L_BRACK | L_CURLY)
+}
+
+pub fn is_closer(kind: SyntaxKind) -> bool {
+    matches!(kind, R_PAREN | R_BRACK | R_CURLY)
+}
+
+/// Whether two tokens of this kind can differ in their text.
+pub fn has_own_text(kind: SyntaxKind) -> bool {
+    matches!(kind, IDENT | LIFETIME_IDENT | ERROR) || kind.is_literal()
+}
+
+fn ends_in_field_dot(tokens: &[Token]) -> bool {
+    match tokens {
+        [.., before, last] => last.kind == DOT && !(before.kind == DOT && before.is_joint),
+        _ => false,
+    }
+}
+
+/// Splits the `0.1` of `pair.0.1`, which the lexer takes for one number.
+fn push_tuple_indices(tokens: &mut Vec<Token>, text: &str, range: Range<usize>) {
+    let dot = text.find('.').map_or(range.end, |at| range.start + at);
+    let after = range.end.min(dot + 1);
+    let parts = [(INT_NUMBER, range.start..dot), (DOT, dot..after), (INT_NUMBER, after..range.end)];
+    let parts = parts.into_iter().filter(|(_, range)| !range.is_empty());
+    tokens.extend(parts.map(|(kind, range)| Token::new(kind, range)));
+}
+
+/// Sets `group` and `opens_arguments`. Returns the first bracket with no partner.
+pub fn pair_brackets(tokens: &mut [Token]) -> Option<Token> {
+    let mut open = Vec::new();
+    let mut stray = None;
+    for index in 0..tokens.len() {
+        let opener = match tokens[index].kind {
+            R_PAREN => L_PAREN,
+            R_BRACK => L_BRACK,
+            R_CURLY => L_CURLY,
+            kind => {
+                if is_opener(kind) {
+                    open.push(index);
+                }
+                continue;
+            }
+        };
+        if let Some(start) = open.pop().filter(|&start| tokens[start].kind == opener) {
+            tokens[start].group = (index - start) as u32;
+            tokens[start].opens_arguments = matches!(
+                tokens[..start], [.., name, bang] if bang.kind == BANG && is_name(name.kind)
+            );
+        } else {
+            // No group around a stray bracket is balanced.
+            stray.get_or_insert(tokens[index]);
+            open.clear();
+        }
+    }
+    stray.or(open.last().map(|&start| tokens[start]))
+}

@@ -1,0 +1,212 @@
+//! A syntax tree, laid out flat in the order of its text.
+
+use std::borrow::Cow;
+use std::hash::BuildHasher;
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use ra_ap_parser::SyntaxKind::{self, *};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::build::Builder;
+use super::parser::{Parser, can_nest};
+use super::token::{has_own_text, lex};
+use crate::limits::{CODE_SIZE, LimitError};
+use crate::source::{Source, SyntaxError};
+
+/// The kind of a piece of a macro's arguments that is not Rust.
+pub const UNPARSED: SyntaxKind = MACRO_ITEMS;
+
+/// The stack that any thread is taken to have to spare.
+pub const ANY_STACK: usize = 768 << 10;
+
+/// The most memory that lexing takes for each byte of ordinary code.
+const LEXING_COST: usize = 12;
+
+/// The most memory that parsing takes for each token of ordinary code.
+const PARSING_COST: usize = 200;
+
+/// A node or a token. Its descendants follow it, so `next` skips a subtree, and
+/// kinds and depths in order are enough to tell two shapes apart.
+#[derive(Clone, Copy, Debug)]
+pub struct Node {
+    pub kind: SyntaxKind,
+    pub depth: u16,
+    pub parent: u32,
+    /// The index after its last descendant.
+    pub next: u32,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Node {
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// Rust code, parsed as far as it parses.
+#[derive(Debug)]
+pub struct Tree<'t> {
+    text: Cow<'t, [u8]>,
+    pub(super) nodes: Vec<Node>,
+    places: OnceLock<FxHashMap<Key, Vec<u32>>>,
+}
+
+impl<'t> Tree<'t> {
+    /// Parses any bytes, on any thread. Syntax errors are not errors here.
+    pub fn parse(text: impl Into<Cow<'t, [u8]>>) -> Result<Tree<'t>, LimitError> {
+        Tree::parse_with_stack(text, ANY_STACK)
+    }
+
+    /// Like [`Tree::parse`], for a thread known to have `spare_stack` bytes of
+    /// stack. That saves starting another for all but large texts.
+    pub fn parse_with_stack(
+        text: impl Into<Cow<'t, [u8]>>,
+        spare_stack: usize,
+    ) -> Result<Tree<'t>, LimitError> {
+        let text = text.into();
+        check_size(&text)?;
+        check_memory(text.len().saturating_mul(LEXING_COST))?;
+        let tokens = lex(&text).tokens;
+        let levels = tokens.iter().filter(|token| can_nest(token.kind)).count();
+        let nodes = Parser::with_room(levels, spare_stack, |parser| {
+            check_memory(tokens.len().saturating_mul(PARSING_COST))?;
+            let mut builder = Builder::new(parser, tokens.len());
+            builder.add_file(&tokens).map_err(|too_deep| {
+                let SyntaxError { offset, message } = too_deep.into();
+                let line = Source::new("", &text[..offset]).line_at(offset).number;
+                LimitError(format!("{message}, on line {line}"))
+            })?;
+            Ok(builder.finish())
+        })??;
+        Ok(Tree::new(text, nodes))
+    }
+
+    pub(super) fn new(text: Cow<'t, [u8]>, nodes: Vec<Node>) -> Tree<'t> {
+        Tree { text, nodes, places: OnceLock::new() }
+    }
+
+    pub fn text(&self) -> &[u8] {
+        &self.text
+    }
+
+    pub(super) fn text_of(&self, index: usize) -> &[u8] {
+        &self.text[self.nodes[index].range()]
+    }
+
+    pub(super) fn kind(&self, index: usize) -> SyntaxKind {
+        self.nodes[index].kind
+    }
+
+    pub(super) fn parent(&self, index: usize) -> usize {
+        self.nodes[index].parent as usize
+    }
+
+    pub(super) fn after(&self, index: usize) -> usize {
+        self.nodes[index].next as usize
+    }
+
+    pub(super) fn is_leaf(&self, index: usize) -> bool {
+        self.after(index) == index + 1
+    }
+
+    pub(super) fn next_sibling(&self, index: usize) -> Option<usize> {
+        Some(self.after(index)).filter(|&next| next < self.after(self.parent(index)))
+    }
+
+    pub(super) fn children(&self, index: usize) -> impl Iterator<Item = usize> {
+        let first = (!self.is_leaf(index)).then_some(index + 1);
+        std::iter::successors(first, |&child| self.next_sibling(child))
+    }
+
+    pub(super) fn child(&self, index: usize, kind: SyntaxKind) -> Option<usize> {
+        self.children(index).find(|&child| self.kind(child) == kind)
+    }
+
+    /// The parent of a node, its parent, and so on up to the root.
+    pub(super) fn ancestors(&self, index: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(index), |&at| (at > 0).then(|| self.parent(at))).skip(1)
+    }
+
+    /// Whether a node is one of a list of statements or items.
+    pub(super) fn is_in_sequence(&self, index: usize) -> bool {
+        let parent = self.parent(index);
+        match self.kind(parent) {
+            SOURCE_FILE | STMT_LIST | ITEM_LIST | ASSOC_ITEM_LIST | EXTERN_ITEM_LIST => true,
+            TOKEN_TREE | ERROR => self.kind(parent + 1) == L_CURLY,
+            _ => false,
+        }
+    }
+
+    /// Whether two runs of subtrees are the same code. Only their leaves are
+    /// compared, so that a name is the same where it is bound and where it is used.
+    pub(super) fn is_same(&self, left: Range<usize>, right: Range<usize>) -> bool {
+        // Backwards, because a long chain such as `a + b + c` has no leaf near its front.
+        let leaves = |nodes: Range<usize>| nodes.rev().filter(|&index| self.is_leaf(index));
+        let mut right = leaves(right);
+        let is_next = |leaf| {
+            right.next().is_some_and(|other| is_same_text(self.text_of(leaf), self.text_of(other)))
+        };
+        leaves(left).all(is_next) && right.next().is_none()
+    }
+
+    pub(super) fn key(&self, index: usize) -> Key {
+        let kind = self.kind(index);
+        Key::new(kind, if is_keyed_by_text(kind) { self.text_of(index) } else { b"" })
+    }
+
+    /// The nodes that have `key`, in order. The first call indexes the tree.
+    pub(super) fn places(&self, key: Key) -> &[u32] {
+        let places = self.places.get_or_init(|| {
+            let mut places: FxHashMap<Key, Vec<u32>> = FxHashMap::default();
+            for index in 1..self.nodes.len() {
+                places.entry(self.key(index)).or_default().push(index as u32);
+            }
+            places
+        });
+        places.get(&key).map_or(&[], Vec::as_slice)
+    }
+}
+
+/// What nodes are looked up by. Nodes that match have equal keys.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Key(u64);
+
+impl Key {
+    pub fn new(kind: SyntaxKind, text: &[u8]) -> Key {
+        Key(if is_keyed_by_text(kind) { FxBuildHasher.hash_one(text) } else { kind as u64 })
+    }
+}
+
+/// Strings are not: see [`is_same_text`].
+pub fn is_keyed_by_text(kind: SyntaxKind) -> bool {
+    has_own_text(kind) && !matches!(kind, STRING | BYTE_STRING | C_STRING | ERROR)
+}
+
+/// Compares tokens. As for rustc, a CRLF in a string is a line feed.
+pub fn is_same_text(left: &[u8], right: &[u8]) -> bool {
+    fn without_returns(text: &[u8]) -> impl Iterator<Item = u8> {
+        (0..text.len()).filter(|&at| !text[at..].starts_with(b"\r\n")).map(|at| text[at])
+    }
+    left == right || (left.len() != right.len() && without_returns(left).eq(without_returns(right)))
+}
+
+pub fn check_size(text: &[u8]) -> Result<(), LimitError> {
+    if text.len() > CODE_SIZE {
+        return Err(LimitError(format!(
+            "code is larger than the limit of {} MiB",
+            CODE_SIZE >> 20
+        )));
+    }
+    Ok(())
+}
+
+/// The lexer and the parser abort when an allocation fails, so ask beforehand.
+fn check_memory(bytes: usize) -> Result<(), LimitError> {
+    let mut probe: Vec<u8> = Vec::new();
+    let outcome = if bytes < 1 << 20 { Ok(()) } else { probe.try_reserve_exact(bytes) };
+    // An allocation that nothing looks at is optimised away.
+    std::hint::black_box(&probe);
+    outcome.map_err(|_| LimitError(format!("no memory to parse it: {} MiB needed", bytes >> 20)))
+}
