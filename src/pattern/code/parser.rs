@@ -29,6 +29,9 @@ const LONGEST_STRIDE: usize = 64 << 10;
 /// The shortest stride worth trying when address space is scarce.
 const SHORTEST_STRIDE: usize = 4 << 10;
 
+/// The complaint about tokens after the end of what was asked for.
+pub const LEFT_OVER: &str = "expected an operator or the end";
+
 /// What to read a run of tokens as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reading {
@@ -219,7 +222,7 @@ impl Parsed<'_> {
             _ => Ok(()),
         });
         match read {
-            Ok(at) => (at < self.tokens.len()).then_some((at, "expected nothing more")),
+            Ok(at) => (at < self.tokens.len()).then_some((at, LEFT_OVER)),
             Err(error) => Some(error),
         }
     }

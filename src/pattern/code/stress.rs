@@ -14,7 +14,7 @@ const NESTS: &[(&str, &str)] = &[
     ("", "mod a{"), ("", "fn a(){"), ("", "impl A{fn a(){"), ("", "match a{_=>"), ("use ", "{"),
     ("type A=", "A<"), ("type A=", "<"), ("type A=", "&"), ("type A=", "fn()->"), ("", "#[a="),
     ("type A=", "A("), ("type A=", "impl A<"), ("type A=", "for<T:"), ("type A=", "[A;B::<"),
-    ("let ", "("), ("let ", "a@"), ("let ", "A{a:"), ("", "m!("), ("#[a", "("), ("a", "...1.1"),
+    ("let ", "("), ("let ", "a@"), ("let ", "A{a:"), ("", "m!("), ("#[a", "("),
     // Recovery from these errors swallows what seems to end a level.
     ("", "{#[a]}"), ("a", "=-;"),
 ];

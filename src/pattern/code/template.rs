@@ -10,7 +10,7 @@ use ra_ap_parser::SyntaxKind::{self, *};
 
 use super::build::Builder;
 use super::lower::lower;
-use super::parser::{Parser, Reading};
+use super::parser::{LEFT_OVER, Parser, Reading};
 use super::shape::{Shape, Step, Test};
 use super::token::{EDITION, Token, is_closer, is_name, pair_brackets};
 use super::tree::{ANY_STACK, Tree};
@@ -152,7 +152,10 @@ impl<'t> Template<'t> {
             );
         }
         // The reading that got furthest is the one that was meant.
-        let failure = failures.into_iter().rev().max_by_key(|(parsed, it)| (*parsed, it.offset));
+        let failure = failures
+            .into_iter()
+            .rev()
+            .max_by_key(|(parsed, it)| (*parsed, it.offset, !it.message.ends_with(LEFT_OVER)));
         match failure {
             Some((_, failure)) if shapes.is_empty() => Err(failure),
             _ => Ok(shapes),
