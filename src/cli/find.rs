@@ -31,7 +31,7 @@ Examples:
 )]
 pub struct Args {
     /// Rust with metavariables: $x stands for a subtree, and $_ for anything
-    #[arg(required_unless_present = "file")]
+    #[arg(required_unless_present = "file", allow_hyphen_values = true)]
     pattern: Option<OsString>,
 
     /// Files and folders to search, or - for standard input [default: .]
@@ -66,6 +66,11 @@ pub struct Args {
 }
 
 pub fn run(mut args: Args) -> anyhow::Result<ExitCode> {
+    if let Some(option) =
+        args.pattern.as_ref().and_then(|it| it.to_str()).filter(|it| is_option(it))
+    {
+        anyhow::bail!("unknown option {option}; `siftcheck find --help` lists them");
+    }
     let palette = Palette::new(args.color.color, &io::stderr());
     let refuse = |source: &Source, error: SyntaxError| {
         complain(&report::syntax_error(source, &error, palette));
@@ -91,6 +96,15 @@ pub fn run(mut args: Args) -> anyhow::Result<ExitCode> {
     let labels =
         named.iter().map(|it| Label { name: Some(&it.name), message: it.message.as_deref() });
     search(args, &PatternSet::new(named.iter().map(|it| &it.pattern))?, &Vec::from_iter(labels))
+}
+
+/// A pattern may start with a minus, as `-1 + $x` does. `--jsno` is Rust too,
+/// but nobody means it so.
+fn is_option(argument: &str) -> bool {
+    let name = argument.split('=').next().unwrap_or_default();
+    name.starts_with('-')
+        && name.trim_start_matches('-').starts_with(|c: char| c.is_ascii_alphabetic())
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '-')
 }
 
 fn read_patterns(path: &Path) -> anyhow::Result<Source> {
@@ -128,19 +142,22 @@ fn search(args: Args, patterns: &PatternSet, labels: &[Label]) -> anyhow::Result
     let is_watched = io::stdout().is_terminal();
     let mut out = BufWriter::with_capacity(64 << 10, io::stdout());
     let (mut total, mut is_complete) = (0, true);
+    let name = |path: &Path| {
+        input_name(path.strip_prefix(".").ok().filter(|_| is_implicit).unwrap_or(path))
+    };
     let print = |outcome: Outcome| {
         let (path, findings) = match outcome {
             Ok(searched) => searched,
             Err(Unsearched { path, reason }) => {
                 is_complete = false;
                 out.flush()?;
-                let message = format!("cannot search {}: {reason}", input_name(&path));
+                let message = format!("cannot search {}: {reason}", name(&path));
                 complain(&format!("error: {}\n", terminal::escape(message)));
                 return Ok(());
             }
         };
         total += findings.matches.len();
-        let name = input_name(path.strip_prefix(".").ok().filter(|_| is_implicit).unwrap_or(&path));
+        let name = name(&path);
         if args.json {
             report::find::json(&mut out, &name, &findings, labels)?;
         } else if !args.count {

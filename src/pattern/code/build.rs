@@ -40,12 +40,8 @@ impl Builder {
     /// Adds a whole file. Its top level may hold statements too, as the output
     /// of a program often does.
     pub fn add_file(&mut self, tokens: &[Token]) -> Result<(), TooDeep> {
-        let (header, mut rest) = tokens.split_at(header_length(tokens));
-        self.add(&self.parser.parse(Reading::Header, header)?)?;
-        while !rest.is_empty() {
-            let batch;
-            (batch, rest) = rest.split_at(batch_length(rest));
-            self.add(&self.parser.parse(Reading::TopLevel, batch)?)?;
+        for (reading, batch) in batches(tokens) {
+            self.add(&self.parser.parse(reading, batch)?)?;
         }
         Ok(())
     }
@@ -206,8 +202,16 @@ fn is_wrapper(kind: SyntaxKind) -> bool {
     )
 }
 
+/// The parts of a file that are parsed one at a time.
+pub fn batches(tokens: &[Token]) -> impl Iterator<Item = (Reading, &[Token])> {
+    let (header, mut rest) = tokens.split_at(header_length(tokens));
+    let body = std::iter::from_fn(move || rest.split_off(..batch_length(rest)));
+    let body = body.take_while(|batch| !batch.is_empty()).map(|batch| (Reading::TopLevel, batch));
+    std::iter::once((Reading::Header, header)).chain(body)
+}
+
 /// How many tokens the inner attributes at the start of a file take.
-pub fn header_length(tokens: &[Token]) -> usize {
+fn header_length(tokens: &[Token]) -> usize {
     let mut at = 0;
     while let [pound, bang, group, ..] = tokens[at..]
         && (pound.kind, bang.kind, group.kind) == (POUND, BANG, L_BRACK)

@@ -22,9 +22,13 @@ const FRAME: usize = 2048;
 /// The stack for everything but the parser's levels.
 const BASE: usize = 256 * FRAME;
 
-/// The longest stride. It also keeps the way back up from the deepest level
-/// within the number of steps after which the parser panics.
-const LONGEST_STRIDE: usize = 64 << 10;
+/// The stride for all but huge items: at most 150 MB of stack, which is only
+/// address space until it is touched.
+const USUAL_STRIDE: usize = 64 << 10;
+
+/// The longest stride. It keeps the way back up from the deepest level within
+/// the 15 million steps after which the parser panics.
+const LONGEST_STRIDE: usize = 256 << 10;
 
 /// The shortest stride worth trying when address space is scarce.
 const SHORTEST_STRIDE: usize = 4 << 10;
@@ -83,7 +87,7 @@ impl Parser {
         work: impl Fn(Parser) -> T + Sync,
     ) -> Result<T, LimitError> {
         let stack = |stride: usize| BASE + FRAME * levels.min(stride + CODE_DEPTH);
-        let mut stride = LONGEST_STRIDE;
+        let mut stride = (levels / 4).clamp(USUAL_STRIDE, LONGEST_STRIDE);
         if stack(stride) <= spare_stack {
             return Ok(work(Parser { stride }));
         }

@@ -26,6 +26,8 @@ fn nesting_of_every_kind_is_refused_past_the_limit() {
         let error = Tree::parse(code.as_bytes()).map(|_| "parsed").expect_err(level);
         assert!(error.0.contains("deeper than the limit"), "{level}: {error}");
     }
+    // Long enough for the longest stride.
+    assert!(Tree::parse("{".repeat(1_100_000).as_bytes()).is_err());
 }
 
 #[test]

@@ -8,9 +8,9 @@ use std::sync::OnceLock;
 use ra_ap_parser::SyntaxKind::{self, *};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::build::Builder;
+use super::build::{Builder, batches};
 use super::parser::{Parser, can_nest};
-use super::token::{has_own_text, lex};
+use super::token::{Token, has_own_text, lex};
 use crate::limits::{CODE_SIZE, LimitError};
 use crate::source::{Source, SyntaxError};
 
@@ -69,7 +69,8 @@ impl<'t> Tree<'t> {
         check_size(&text)?;
         check_memory(text.len().saturating_mul(LEXING_COST))?;
         let tokens = lex(&text).tokens;
-        let levels = tokens.iter().filter(|token| can_nest(token.kind)).count();
+        let levels = |batch: &[Token]| batch.iter().filter(|token| can_nest(token.kind)).count();
+        let levels = batches(&tokens).map(|(_, batch)| levels(batch)).max().unwrap_or(0);
         let nodes = Parser::with_room(levels, spare_stack, |parser| {
             check_memory(tokens.len().saturating_mul(PARSING_COST))?;
             let mut builder = Builder::new(parser, tokens.len());
