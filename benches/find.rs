@@ -134,10 +134,9 @@ fn measure(command: &mut Command) -> Cost {
 /// Runs the two in turn, and prints the fastest run of each.
 fn race(title: &str, ours: &mut Command, peer: &mut Command) {
     let runs: Vec<[Cost; 2]> = (0..RUNS).map(|_| [measure(ours), measure(peer)]).collect();
-    let best = |side| {
-        runs.iter().map(|run: &[Cost; 2]| run[side]).min_by(|a, b| a.wall.total_cmp(&b.wall))
-    };
-    let [ours, peer] = [0, 1].map(|side: usize| best(side).unwrap());
+    let best =
+        |side: usize| runs.iter().map(|run| run[side]).min_by(|a, b| a.wall.total_cmp(&b.wall));
+    let [ours, peer] = [0, 1].map(|side| best(side).unwrap());
     let show =
         |it: Cost| format!("{:5.2} s, {:5.2} s CPU, {:4.0} MB", it.wall, it.cpu, it.megabytes);
     println!("{title}\n  siftcheck {}\n  ast-grep  {}", show(ours), show(peer));

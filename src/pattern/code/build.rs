@@ -6,14 +6,11 @@
 
 use ra_ap_parser::SyntaxKind::{self, *};
 
-use super::parser::{Event, Parsed, Parser, Reading, TooDeep};
-use super::token::{Token, is_closer, is_name, is_opener};
+use super::parser::{Event, Parsed, Parser, Reading};
+use super::refusal::Refusal;
+use super::token::{BATCH, Deferred, Token, is_closer, is_name, is_opener};
 use super::tree::{Node, UNPARSED};
 use crate::limits::{CODE_DEPTH, MACRO_DEPTH};
-
-/// How many tokens of top-level items are parsed at once, so that the parser's
-/// buffers stay in the cache.
-const BATCH: usize = 4096;
 
 pub struct Builder {
     parser: Parser,
@@ -27,7 +24,9 @@ pub struct Builder {
 
 impl Builder {
     pub fn new(parser: Parser, tokens: usize) -> Builder {
-        let mut nodes = Vec::with_capacity(2 * tokens + 1);
+        let mut nodes = Vec::new();
+        // Only a guess: `push` reports it if memory does run out.
+        let _ = nodes.try_reserve_exact(2 * tokens + 1);
         nodes.push(Node { kind: SOURCE_FILE, depth: 0, parent: 0, next: 0, start: 0, end: 0 });
         Builder { parser, nodes, open: 0, end: 0, macro_depth: 0 }
     }
@@ -37,16 +36,16 @@ impl Builder {
         self.nodes
     }
 
-    /// Adds a whole file. Its top level may hold statements too, as the output
+    /// Adds a whole file or module. Its top level may hold statements too, as the output
     /// of a program often does.
-    pub fn add_file(&mut self, tokens: &[Token]) -> Result<(), TooDeep> {
+    pub fn add_items(&mut self, tokens: &[Token]) -> Result<(), Refusal> {
         for (reading, batch) in batches(tokens) {
             self.add(&self.parser.parse(reading, batch)?)?;
         }
         Ok(())
     }
 
-    pub fn add(&mut self, parsed: &Parsed) -> Result<(), TooDeep> {
+    pub fn add(&mut self, parsed: &Parsed) -> Result<(), Refusal> {
         let (tokens, wrappers) = (parsed.tokens, parsed.reading.wrappers());
         // For each node that the parser is in, whether the tree has it open.
         let mut kept: Vec<bool> = Vec::with_capacity(64);
@@ -74,10 +73,14 @@ impl Builder {
                         self.exit();
                     }
                     if kind != COMMA || !self.is_trailing(&tokens[at + 1..]) {
-                        self.leaf(kind, tokens[at].start, tokens[at + count - 1].end);
+                        self.leaf(kind, tokens[at].start, tokens[at + count - 1].end)?;
                     }
-                    if tokens[at].opens_arguments {
-                        self.add_arguments(&tokens[at..])?;
+                    match tokens[at].defers {
+                        Some(Deferred::MacroArguments) => self.add_arguments(&tokens[at..])?,
+                        Some(Deferred::Items) => {
+                            self.add_items(&tokens[at + 1..at + tokens[at].group as usize])?
+                        }
+                        None => {}
                     }
                 }
                 Event::Error(_) => {}
@@ -89,10 +92,10 @@ impl Builder {
 
     /// Adds the inside of the group that `tokens` starts with: as code if it is
     /// code, and otherwise piece by piece.
-    fn add_arguments(&mut self, tokens: &[Token]) -> Result<(), TooDeep> {
+    fn add_arguments(&mut self, tokens: &[Token]) -> Result<(), Refusal> {
         let opener = tokens[0];
         if self.macro_depth == MACRO_DEPTH {
-            return Err(TooDeep::Macros(opener.start as usize));
+            return Err(Refusal::MacroDepth(opener.start as usize));
         }
         self.macro_depth += 1;
         let mut rest = &tokens[1..opener.group as usize];
@@ -105,7 +108,7 @@ impl Builder {
                     self.add_unparsed(piece)?;
                 }
                 for token in separator.iter().filter(|it| it.kind != COMMA || !rest.is_empty()) {
-                    self.leaf(token.kind, token.start, token.end);
+                    self.leaf(token.kind, token.start, token.end)?;
                 }
             }
         }
@@ -113,7 +116,7 @@ impl Builder {
         Ok(())
     }
 
-    fn add_if_valid(&mut self, reading: Reading, tokens: &[Token]) -> Result<bool, TooDeep> {
+    fn add_if_valid(&mut self, reading: Reading, tokens: &[Token]) -> Result<bool, Refusal> {
         let parsed = self.parser.parse(reading, tokens)?;
         let is_valid = parsed.first_error().is_none();
         if is_valid {
@@ -123,7 +126,7 @@ impl Builder {
     }
 
     /// Adds balanced tokens as they are, but for the blocks and macro calls among them.
-    fn add_unparsed(&mut self, tokens: &[Token]) -> Result<(), TooDeep> {
+    fn add_unparsed(&mut self, tokens: &[Token]) -> Result<(), Refusal> {
         self.enter(UNPARSED, tokens[0])?;
         let mut at = 0;
         while let Some(&token) = tokens.get(at) {
@@ -131,12 +134,12 @@ impl Builder {
                 self.enter(TOKEN_TREE, token)?;
             }
             if token.kind != COMMA || !self.is_trailing(&tokens[at + 1..]) {
-                self.leaf(token.kind, token.start, token.end);
+                self.leaf(token.kind, token.start, token.end)?;
             }
             if is_closer(token.kind) {
                 self.exit();
             }
-            if token.opens_arguments || token.kind == L_CURLY {
+            if token.defers.is_some() || token.kind == L_CURLY {
                 self.add_arguments(&tokens[at..])?;
                 at += token.group as usize;
             } else {
@@ -162,11 +165,11 @@ impl Builder {
         }
     }
 
-    fn enter(&mut self, kind: SyntaxKind, first: Token) -> Result<(), TooDeep> {
+    fn enter(&mut self, kind: SyntaxKind, first: Token) -> Result<(), Refusal> {
         if usize::from(self.nodes[self.open].depth) == CODE_DEPTH {
-            return Err(TooDeep::Tree(first.start as usize));
+            return Err(Refusal::Depth(first.start as usize));
         }
-        self.push(kind, first.start, first.start);
+        self.push(kind, first.start, first.start)?;
         self.open = self.nodes.len() - 1;
         Ok(())
     }
@@ -182,15 +185,17 @@ impl Builder {
         }
     }
 
-    fn leaf(&mut self, kind: SyntaxKind, start: u32, end: u32) {
-        self.push(if is_name(kind) { IDENT } else { kind }, start, end);
+    fn leaf(&mut self, kind: SyntaxKind, start: u32, end: u32) -> Result<(), Refusal> {
         self.end = end;
+        self.push(if is_name(kind) { IDENT } else { kind }, start, end)
     }
 
-    fn push(&mut self, kind: SyntaxKind, start: u32, end: u32) {
-        let (parent, next) = (self.open as u32, self.nodes.len() as u32 + 1);
-        let depth = self.nodes[self.open].depth + 1;
+    fn push(&mut self, kind: SyntaxKind, start: u32, end: u32) -> Result<(), Refusal> {
+        let next = u32::try_from(self.nodes.len() + 1).map_err(|_| Refusal::Size)?;
+        let (parent, depth) = (self.open as u32, self.nodes[self.open].depth + 1);
+        self.nodes.try_reserve(1).map_err(|_| Refusal::Memory)?;
         self.nodes.push(Node { kind, depth, parent, next, start, end });
+        Ok(())
     }
 }
 

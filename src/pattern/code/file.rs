@@ -68,7 +68,7 @@ fn parse_items<'t>(text: &'t [u8], tokens: &[Token]) -> Result<Tree<'t>, SyntaxE
         builder.add(&parsed)?;
         Ok(Tree::new(Cow::Borrowed(text), builder.finish()))
     };
-    Parser::with_room(tokens.len(), ANY_STACK, parse).map_err(|it| SyntaxError::new(0, it.0))?
+    Parser::with_room(tokens.len(), ANY_STACK, parse)?
 }
 
 /// The tokens that lie within `range` of the text.

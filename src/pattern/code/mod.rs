@@ -10,6 +10,7 @@ mod file;
 mod function;
 mod lower;
 mod parser;
+mod refusal;
 mod set;
 mod shape;
 #[cfg(test)]
@@ -74,8 +75,7 @@ impl CodePattern {
 
 /// The tokens of a pattern or a pattern file, in which a malformed one is an error.
 fn lex_strictly(text: &[u8]) -> Result<Vec<Token>, SyntaxError> {
-    tree::check_size(text).map_err(|error| SyntaxError::new(0, error.0))?;
-    let lexed = token::lex(text);
+    let lexed = token::lex(text)?;
     match lexed.error {
         Some(error) => Err(template::not_rust(error.offset, &error.message)),
         None => Ok(lexed.tokens),

@@ -11,9 +11,9 @@ use std::thread;
 use ra_ap_parser::SyntaxKind::{self, *};
 use ra_ap_parser::{Input, Output, PrefixEntryPoint, Step, TopEntryPoint};
 
+use super::refusal::{Refusal, check_memory};
 use super::token::{EDITION, Token, is_closer, is_name};
-use crate::limits::{CODE_DEPTH, LimitError, MACRO_DEPTH};
-use crate::source::SyntaxError;
+use crate::limits::CODE_DEPTH;
 
 /// The most stack that one level of the parser takes: over twice what its
 /// frames add up to on x86-64.
@@ -21,6 +21,9 @@ const FRAME: usize = 2048;
 
 /// The stack for everything but the parser's levels.
 const BASE: usize = 256 * FRAME;
+
+/// The most memory that the parser takes for a token, even one that is an error.
+const TOKEN_COST: usize = 256;
 
 /// The stride for all but huge items: at most 150 MB of stack, which is only
 /// address space until it is touched.
@@ -85,7 +88,7 @@ impl Parser {
         levels: usize,
         spare_stack: usize,
         work: impl Fn(Parser) -> T + Sync,
-    ) -> Result<T, LimitError> {
+    ) -> Result<T, Refusal> {
         let stack = |stride: usize| BASE + FRAME * levels.min(stride + CODE_DEPTH);
         let mut stride = (levels / 4).clamp(USUAL_STRIDE, LONGEST_STRIDE);
         if stack(stride) <= spare_stack {
@@ -101,18 +104,18 @@ impl Parser {
                 Ok(Ok(value)) => return Ok(value),
                 Ok(Err(panic)) => std::panic::resume_unwind(panic),
                 Err(_) if stride > SHORTEST_STRIDE => stride /= 2,
-                Err(error) => {
-                    return Err(LimitError(format!("no thread to parse Rust on: {error}")));
-                }
+                Err(_) => return Err(Refusal::NoThread),
             }
         }
     }
 
-    /// Parses `tokens`, leaving out the arguments of macro calls.
-    pub fn parse(self, reading: Reading, tokens: &[Token]) -> Result<Parsed<'_>, TooDeep> {
+    /// Parses `tokens`, leaving out the groups that are parsed on their own.
+    pub fn parse(self, reading: Reading, tokens: &[Token]) -> Result<Parsed<'_>, Refusal> {
+        check_memory(size_of_val(tokens))?;
         let mut levels = self.stride;
         loop {
             let (input, is_whole) = input(reading, tokens, levels);
+            check_memory(input.len().saturating_mul(TOKEN_COST))?;
             let output = match reading {
                 Reading::Header => TopEntryPoint::SourceFile.parse(&input),
                 Reading::TopLevel => TopEntryPoint::MacroStmts.parse(&input),
@@ -156,19 +159,12 @@ fn input(reading: Reading, tokens: &[Token], mut levels: usize) -> (Input, bool)
         if token.is_joint {
             input.was_joint();
         }
-        at += if token.opens_arguments { token.group as usize } else { 1 };
+        at += if token.defers.is_some() { token.group as usize } else { 1 };
     }
     if let Some((_, closer)) = reading.brackets() {
         input.push(closer, EDITION);
     }
     (input, true)
-}
-
-/// The offset at which code nests past a limit.
-#[derive(Clone, Copy, Debug)]
-pub enum TooDeep {
-    Tree(usize),
-    Macros(usize),
 }
 
 /// What the parser made of some tokens.
@@ -206,7 +202,7 @@ impl Parsed<'_> {
                     let Some(token) = self.tokens.get(at) else { continue };
                     let count = usize::from(n_input_tokens);
                     visit(Event::Leaf(kind, count), at)?;
-                    at += if token.opens_arguments { token.group as usize } else { count };
+                    at += if token.defers.is_some() { token.group as usize } else { count };
                 }
                 // The lexer splits tuple indices, so only broken code comes here.
                 Step::FloatSplit { .. } => {
@@ -231,7 +227,7 @@ impl Parsed<'_> {
         }
     }
 
-    fn check_depth(&self) -> Result<usize, TooDeep> {
+    fn check_depth(&self) -> Result<usize, Refusal> {
         let mut depth = 0;
         self.walk(|event, at| {
             match event {
@@ -244,18 +240,8 @@ impl Parsed<'_> {
         })
     }
 
-    pub fn too_deep(&self, at: usize) -> TooDeep {
+    pub fn too_deep(&self, at: usize) -> Refusal {
         let token = self.tokens.get(at).or(self.tokens.last());
-        TooDeep::Tree(token.map_or(0, |token| token.start as usize))
-    }
-}
-
-impl From<TooDeep> for SyntaxError {
-    fn from(too_deep: TooDeep) -> Self {
-        let (offset, what, limit) = match too_deep {
-            TooDeep::Tree(offset) => (offset, "code nests", CODE_DEPTH),
-            TooDeep::Macros(offset) => (offset, "macro calls nest", MACRO_DEPTH),
-        };
-        Self::new(offset, format!("{what} deeper than the limit of {limit} levels"))
+        Refusal::Depth(token.map_or(0, |token| token.start as usize))
     }
 }

@@ -39,6 +39,7 @@ fn nesting_within_the_limits_is_searched() {
     };
     assert_eq!(count("(", ")", CODE_DEPTH - 3), Some(1));
     assert_eq!(count("(", ")", CODE_DEPTH), None);
+    assert_eq!(count("mod a { fn b() {} ", "}", 2_000), Some(0));
     assert_eq!(count("m!(", ")", MACRO_DEPTH), Some(1));
     assert_eq!(count("m!(", ")", MACRO_DEPTH + 1), None);
     assert_eq!(count("m!(#", ")", MACRO_DEPTH), Some(0));
@@ -49,7 +50,12 @@ fn nesting_within_the_limits_is_searched() {
 fn long_code_is_parsed_whole() {
     let pattern = CodePattern::parse(b"const $c: u8 = -f(1);").unwrap();
     let items = "const A: u8 = -f(1);\n".repeat(60_000);
-    for code in [format!("mod a {{ {items} }}"), format!("m! {{ {items} }}"), items] {
+    for code in [
+        format!("mod a {{ {items} }}"),
+        format!("fn a() {{ {items} }}"),
+        format!("m! {{ {items} }}"),
+        items,
+    ] {
         assert_eq!(pattern.find_all(&Tree::parse(code.as_bytes()).unwrap()).len(), 60_000);
     }
 }

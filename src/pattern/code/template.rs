@@ -114,8 +114,7 @@ impl<'t> Template<'t> {
             return Err(SyntaxError::new(stray.start as usize, message));
         }
         let levels = self.tokens.len() + AN_ITEM.len() * self.holes.len();
-        Parser::with_room(levels, ANY_STACK, |parser| self.shapes(parser))
-            .map_err(|error| SyntaxError::new(self.end, error.0))?
+        Parser::with_room(levels, ANY_STACK, |parser| self.shapes(parser))?
     }
 
     fn shapes(&self, parser: Parser) -> Result<Vec<Shape>, SyntaxError> {

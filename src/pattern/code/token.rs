@@ -6,10 +6,22 @@ use std::ops::Range;
 use ra_ap_parser::SyntaxKind::{self, *};
 use ra_ap_parser::{Edition, LexedStr};
 
+use super::refusal::{Refusal, check_memory};
+use crate::limits::CODE_SIZE;
 use crate::source::SyntaxError;
 
 /// Later editions only reserve `gen`, which much code uses as a name.
 pub const EDITION: Edition = Edition::Edition2021;
+
+/// How many tokens of items are parsed at once, so that the parser's buffers
+/// stay in the cache.
+pub const BATCH: usize = 4096;
+
+/// How deep in brackets a module may be and still be parsed in batches, which recurses.
+const BATCHED_DEPTH: usize = 8;
+
+/// The most memory that the lexer takes for a byte.
+const BYTE_COST: usize = 16;
 
 /// A word, a literal or one character of punctuation.
 #[derive(Clone, Copy, Debug)]
@@ -21,14 +33,21 @@ pub struct Token {
     pub end: u32,
     /// For a bracket that opens a balanced group, how many tokens on it closes. Otherwise 0.
     pub group: u32,
-    /// Whether that group holds the arguments of a macro call.
-    pub opens_arguments: bool,
+    /// What that group holds, if it is parsed on its own.
+    pub defers: Option<Deferred>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Deferred {
+    MacroArguments,
+    /// The items of a large module, which are parsed in batches like a file's.
+    Items,
 }
 
 impl Token {
     pub fn new(kind: SyntaxKind, range: Range<usize>) -> Token {
         let (start, end) = (range.start as u32, range.end as u32);
-        Token { kind, is_joint: false, start, end, group: 0, opens_arguments: false }
+        Token { kind, is_joint: false, start, end, group: 0, defers: None }
     }
 
     pub fn range(self) -> Range<usize> {
@@ -43,10 +62,15 @@ pub struct Lexed {
     pub error: Option<SyntaxError>,
 }
 
-pub fn lex(text: &[u8]) -> Lexed {
+pub fn lex(text: &[u8]) -> Result<Lexed, Refusal> {
+    if text.len() > CODE_SIZE {
+        return Err(Refusal::Size);
+    }
+    check_memory(text.len().saturating_mul(BYTE_COST))?;
     let text = as_text(text);
     let lexed = LexedStr::new(EDITION, &text);
-    let mut tokens: Vec<Token> = Vec::with_capacity(lexed.len() * 3 / 4);
+    let mut tokens: Vec<Token> = Vec::new();
+    tokens.try_reserve_exact(lexed.len() * 3 / 4).map_err(|_| Refusal::Memory)?;
     for index in 0..lexed.len() {
         let kind = match lexed.kind(index) {
             WHITESPACE | COMMENT | SHEBANG | FRONTMATTER => continue,
@@ -54,6 +78,8 @@ pub fn lex(text: &[u8]) -> Lexed {
             kind => kind,
         };
         let range = lexed.text_range(index);
+        // A number can turn out to be three tokens.
+        tokens.try_reserve(3).map_err(|_| Refusal::Memory)?;
         if let Some(last) = tokens.last_mut() {
             last.is_joint = last.end as usize == range.start && last.kind != FLOAT_NUMBER;
             if (last.kind, kind) == (TRY_KW, BANG) {
@@ -69,7 +95,7 @@ pub fn lex(text: &[u8]) -> Lexed {
     }
     pair_brackets(&mut tokens);
     let error = lexed.errors().next();
-    Lexed { tokens, error: error.map(|(at, why)| SyntaxError::new(lexed.text_start(at), why)) }
+    Ok(Lexed { tokens, error: error.map(|(at, why)| SyntaxError::new(lexed.text_start(at), why)) })
 }
 
 /// `bytes` with a letter for each byte that is not UTF-8, so that offsets hold.
@@ -132,7 +158,7 @@ fn push_tuple_indices(tokens: &mut Vec<Token>, text: &str, range: Range<usize>) 
     tokens.extend(parts.map(|(kind, range)| Token::new(kind, range)));
 }
 
-/// Sets `group` and `opens_arguments`. Returns the first bracket with no partner.
+/// Sets `group` and `defers`. Returns the first bracket with no partner.
 pub fn pair_brackets(tokens: &mut [Token]) -> Option<Token> {
     let mut open = Vec::new();
     let mut stray = None;
@@ -150,9 +176,16 @@ pub fn pair_brackets(tokens: &mut [Token]) -> Option<Token> {
         };
         if let Some(start) = open.pop().filter(|&start| tokens[start].kind == opener) {
             tokens[start].group = (index - start) as u32;
-            tokens[start].opens_arguments = matches!(
-                tokens[..start], [.., name, bang] if bang.kind == BANG && is_name(name.kind)
-            );
+            let is_large = index - start > BATCH && open.len() < BATCHED_DEPTH;
+            tokens[start].defers = match tokens[..start] {
+                [.., name, bang] if is_name(name.kind) && bang.kind == BANG => {
+                    Some(Deferred::MacroArguments)
+                }
+                [.., keyword, _] if is_large && (keyword.kind, opener) == (MOD_KW, L_CURLY) => {
+                    Some(Deferred::Items)
+                }
+                _ => None,
+            };
         } else {
             // No group around a stray bracket is balanced.
             stray.get_or_insert(tokens[index]);

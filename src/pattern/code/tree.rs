@@ -10,21 +10,15 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::build::{Builder, batches};
 use super::parser::{Parser, can_nest};
+use super::refusal::Refusal;
 use super::token::{Token, has_own_text, lex};
-use crate::limits::{CODE_SIZE, LimitError};
-use crate::source::{Source, SyntaxError};
+use crate::limits::LimitError;
 
 /// The kind of a piece of a macro's arguments that is not Rust.
 pub const UNPARSED: SyntaxKind = MACRO_ITEMS;
 
 /// The stack that any thread is taken to have to spare.
 pub const ANY_STACK: usize = 768 << 10;
-
-/// The most memory that lexing takes for each byte of ordinary code.
-const LEXING_COST: usize = 12;
-
-/// The most memory that parsing takes for each token of ordinary code.
-const PARSING_COST: usize = 200;
 
 /// A node or a token. Its descendants follow it, so `next` skips a subtree, and
 /// kinds and depths in order are enough to tell two shapes apart.
@@ -66,21 +60,7 @@ impl<'t> Tree<'t> {
         spare_stack: usize,
     ) -> Result<Tree<'t>, LimitError> {
         let text = text.into();
-        check_size(&text)?;
-        check_memory(text.len().saturating_mul(LEXING_COST))?;
-        let tokens = lex(&text).tokens;
-        let levels = |batch: &[Token]| batch.iter().filter(|token| can_nest(token.kind)).count();
-        let levels = batches(&tokens).map(|(_, batch)| levels(batch)).max().unwrap_or(0);
-        let nodes = Parser::with_room(levels, spare_stack, |parser| {
-            check_memory(tokens.len().saturating_mul(PARSING_COST))?;
-            let mut builder = Builder::new(parser, tokens.len());
-            builder.add_file(&tokens).map_err(|too_deep| {
-                let SyntaxError { offset, message } = too_deep.into();
-                let line = Source::new("", &text[..offset]).line_at(offset).number;
-                LimitError(format!("{message}, on line {line}"))
-            })?;
-            Ok(builder.finish())
-        })??;
+        let nodes = nodes_of(&text, spare_stack).map_err(|refusal| refusal.of_input(&text))?;
         Ok(Tree::new(text, nodes))
     }
 
@@ -170,6 +150,17 @@ impl<'t> Tree<'t> {
     }
 }
 
+fn nodes_of(text: &[u8], spare_stack: usize) -> Result<Vec<Node>, Refusal> {
+    let tokens = lex(text)?.tokens;
+    let levels = |batch: &[Token]| batch.iter().filter(|token| can_nest(token.kind)).count();
+    let levels = batches(&tokens).map(|(_, batch)| levels(batch)).max().unwrap_or(0);
+    Parser::with_room(levels, spare_stack, |parser| {
+        let mut builder = Builder::new(parser, tokens.len());
+        builder.add_items(&tokens)?;
+        Ok(builder.finish())
+    })?
+}
+
 /// What nodes are looked up by. Nodes that match have equal keys.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Key(u64);
@@ -191,23 +182,4 @@ pub fn is_same_text(left: &[u8], right: &[u8]) -> bool {
         (0..text.len()).filter(|&at| !text[at..].starts_with(b"\r\n")).map(|at| text[at])
     }
     left == right || (left.len() != right.len() && without_returns(left).eq(without_returns(right)))
-}
-
-pub fn check_size(text: &[u8]) -> Result<(), LimitError> {
-    if text.len() > CODE_SIZE {
-        return Err(LimitError(format!(
-            "code is larger than the limit of {} MiB",
-            CODE_SIZE >> 20
-        )));
-    }
-    Ok(())
-}
-
-/// The lexer and the parser abort when an allocation fails, so ask beforehand.
-fn check_memory(bytes: usize) -> Result<(), LimitError> {
-    let mut probe: Vec<u8> = Vec::new();
-    let outcome = if bytes < 1 << 20 { Ok(()) } else { probe.try_reserve_exact(bytes) };
-    // An allocation that nothing looks at is optimised away.
-    std::hint::black_box(&probe);
-    outcome.map_err(|_| LimitError(format!("no memory to parse it: {} MiB needed", bytes >> 20)))
 }
