@@ -4,11 +4,10 @@ use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
+use crate::pattern::code::spare_stack;
+
 /// A worker's stack. Only the pages that it touches take memory.
 const STACK: usize = 16 << 20;
-
-/// What the calling thread is taken to have to spare, if no worker can start.
-const CALLERS_STACK: usize = 512 << 10;
 
 /// The most bytes of results that wait behind a slow item before workers pause.
 const BACKLOG: usize = 8 << 20;
@@ -68,12 +67,23 @@ pub fn in_order<I: Iterator + Send, T: Weighed + Send, E: Send>(
     thread::scope(|scope| {
         let start =
             || thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || worker(STACK));
-        let cores = thread::available_parallelism().map_or(1, usize::from);
-        if (0..cores).map_while(|_| start().ok()).count() == 0 {
-            worker(CALLERS_STACK);
+        if (0..workers()).map_while(|_| start().ok()).count() == 0 {
+            worker(spare_stack());
         }
     });
     delivery.into_inner().unwrap_or_else(PoisonError::into_inner).outcome
+}
+
+/// One for each core. Under `ulimit -v` there are fewer or none: each thread's
+/// heap reserves address space, and several take what another has checked is free.
+fn workers() -> usize {
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    #[cfg(target_os = "linux")]
+    if let Some(limit) = rustix::process::getrlimit(rustix::process::Resource::As).current {
+        const ADDRESS_SPACE_EACH: u64 = 1 << 30;
+        return (limit / ADDRESS_SPACE_EACH).min(cores as u64) as usize;
+    }
+    cores
 }
 
 /// A worker's panic ends the program anyway, once the scope has joined it.
@@ -95,7 +105,11 @@ mod tests {
     #[test]
     fn results_keep_their_order_when_early_items_are_slow() {
         let work = |item: usize, _| {
-            thread::sleep(std::time::Duration::from_millis(if item % 50 == 0 { 5 } else { 0 }));
+            thread::sleep(std::time::Duration::from_millis(if item.is_multiple_of(50) {
+                5
+            } else {
+                0
+            }));
             item
         };
         let mut seen = Vec::new();

@@ -7,10 +7,10 @@ use ra_ap_parser::LexedStr;
 use ra_ap_parser::SyntaxKind::{self, *};
 
 use super::build::Builder;
-use super::parser::{Parser, Reading};
+use super::parser::{Parser, Reading, spare_stack};
 use super::template::{Kind, Template, is_word, not_rust};
 use super::token::{EDITION, Token, as_text, is_opener};
-use super::tree::{ANY_STACK, Tree};
+use super::tree::Tree;
 use super::{CodePattern, function, lex_strictly};
 use crate::source::SyntaxError;
 
@@ -68,7 +68,7 @@ fn parse_items<'t>(text: &'t [u8], tokens: &[Token]) -> Result<Tree<'t>, SyntaxE
         builder.add(&parsed)?;
         Ok(Tree::new(Cow::Borrowed(text), builder.finish()))
     };
-    Parser::with_room(tokens.len(), ANY_STACK, parse)?
+    Parser::with_room(tokens.len(), spare_stack(), parse)?
 }
 
 /// The tokens that lie within `range` of the text.

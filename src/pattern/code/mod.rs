@@ -24,6 +24,7 @@ mod tree;
 use std::cmp::Reverse;
 
 pub use file::{NamedPattern, parse_file};
+pub use parser::spare_stack;
 pub use set::PatternSet;
 pub use shape::Match;
 pub use tree::Tree;

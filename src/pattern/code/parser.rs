@@ -6,6 +6,7 @@
 //! A text with more is parsed in prefixes that grow by one *stride* of them,
 //! and each prefix must prove shallow before the next is tried.
 
+use std::panic::resume_unwind;
 use std::thread;
 
 use ra_ap_parser::SyntaxKind::{self, *};
@@ -24,6 +25,9 @@ const BASE: usize = 256 * FRAME;
 
 /// The most memory that the parser takes for a token, even one that is an error.
 const TOKEN_COST: usize = 256;
+
+/// The heap that a new thread must find, for allocations too small to check.
+const SPARE_HEAP: usize = 4 << 20;
 
 /// The stride for all but huge items: at most 150 MB of stack, which is only
 /// address space until it is touched.
@@ -98,13 +102,19 @@ impl Parser {
             let (work, parser) = (&work, Parser { stride });
             let outcome = thread::scope(|scope| {
                 let thread = thread::Builder::new().stack_size(stack(stride));
-                thread.spawn_scoped(scope, move || work(parser)).map(|thread| thread.join())
+                // A stack that leaves no room for the heap is too large as well.
+                let work = move || check_memory(SPARE_HEAP).map(|()| work(parser));
+                thread
+                    .spawn_scoped(scope, work)
+                    .ok()?
+                    .join()
+                    .unwrap_or_else(|panic| resume_unwind(panic))
+                    .ok()
             });
             match outcome {
-                Ok(Ok(value)) => return Ok(value),
-                Ok(Err(panic)) => std::panic::resume_unwind(panic),
-                Err(_) if stride > SHORTEST_STRIDE => stride /= 2,
-                Err(_) => return Err(Refusal::NoThread),
+                Some(value) => return Ok(value),
+                None if stride > SHORTEST_STRIDE => stride /= 2,
+                None => return Err(Refusal::NoThread),
             }
         }
     }
@@ -132,6 +142,17 @@ impl Parser {
             levels += self.stride;
         }
     }
+}
+
+/// The bytes of stack that the current thread is sure to have to spare.
+pub fn spare_stack() -> usize {
+    #[cfg(target_os = "linux")]
+    if thread::current().name() == Some("main") {
+        // Arguments and the environment can take a quarter of it.
+        let limit = rustix::process::getrlimit(rustix::process::Resource::Stack).current;
+        return (limit.unwrap_or(u64::MAX).min(8 << 20) as usize / 4 * 3).saturating_sub(BASE / 2);
+    }
+    768 << 10
 }
 
 /// Whether the parser can go one level deeper by consuming this token.

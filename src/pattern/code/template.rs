@@ -10,10 +10,10 @@ use ra_ap_parser::SyntaxKind::{self, *};
 
 use super::build::Builder;
 use super::lower::lower;
-use super::parser::{LEFT_OVER, Parser, Reading};
+use super::parser::{LEFT_OVER, Parser, Reading, spare_stack};
 use super::shape::{Shape, Step, Test};
 use super::token::{EDITION, Token, is_closer, is_name, pair_brackets};
-use super::tree::{ANY_STACK, Tree};
+use super::tree::Tree;
 use crate::limits::CODE_PATTERN_TOKENS;
 use crate::source::SyntaxError;
 
@@ -114,7 +114,7 @@ impl<'t> Template<'t> {
             return Err(SyntaxError::new(stray.start as usize, message));
         }
         let levels = self.tokens.len() + AN_ITEM.len() * self.holes.len();
-        Parser::with_room(levels, ANY_STACK, |parser| self.shapes(parser))?
+        Parser::with_room(levels, spare_stack(), |parser| self.shapes(parser))?
     }
 
     fn shapes(&self, parser: Parser) -> Result<Vec<Shape>, SyntaxError> {

@@ -15,7 +15,7 @@ pub const EDITION: Edition = Edition::Edition2021;
 
 /// How many tokens of items are parsed at once, so that the parser's buffers
 /// stay in the cache.
-pub const BATCH: usize = 4096;
+pub const BATCH: usize = 2048;
 
 /// How deep in brackets a module may be and still be parsed in batches, which recurses.
 const BATCHED_DEPTH: usize = 8;

@@ -9,16 +9,13 @@ use ra_ap_parser::SyntaxKind::{self, *};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::build::{Builder, batches};
-use super::parser::{Parser, can_nest};
+use super::parser::{Parser, can_nest, spare_stack};
 use super::refusal::Refusal;
 use super::token::{Token, has_own_text, lex};
 use crate::limits::LimitError;
 
 /// The kind of a piece of a macro's arguments that is not Rust.
 pub const UNPARSED: SyntaxKind = MACRO_ITEMS;
-
-/// The stack that any thread is taken to have to spare.
-pub const ANY_STACK: usize = 768 << 10;
 
 /// A node or a token. Its descendants follow it, so `next` skips a subtree, and
 /// kinds and depths in order are enough to tell two shapes apart.
@@ -50,7 +47,7 @@ pub struct Tree<'t> {
 impl<'t> Tree<'t> {
     /// Parses any bytes, on any thread. Syntax errors are not errors here.
     pub fn parse(text: impl Into<Cow<'t, [u8]>>) -> Result<Tree<'t>, LimitError> {
-        Tree::parse_with_stack(text, ANY_STACK)
+        Tree::parse_with_stack(text, spare_stack())
     }
 
     /// Like [`Tree::parse`], for a thread known to have `spare_stack` bytes of
