@@ -98,6 +98,7 @@ impl Builder {
             return Err(Refusal::MacroDepth(opener.start as usize));
         }
         self.macro_depth += 1;
+        let first = self.nodes.len();
         let mut rest = &tokens[1..opener.group as usize];
         let reading = if opener.kind == L_CURLY { Reading::Statements } else { Reading::List };
         if !rest.is_empty() && !self.add_if_valid(reading, rest)? {
@@ -112,8 +113,33 @@ impl Builder {
                 }
             }
         }
+        self.mark_named_arguments(first);
         self.macro_depth -= 1;
         Ok(())
+    }
+
+    /// After a format string, `name = value` is no assignment. The arguments
+    /// are the nodes from `at` on.
+    fn mark_named_arguments(&mut self, mut at: usize) {
+        let mut previous = EOF;
+        let mut follows_string = false;
+        while let Some(node) = self.nodes.get(at).copied() {
+            let starts_with = |kinds: &[SyntaxKind]| {
+                self.nodes[at..]
+                    .iter()
+                    .map(|it| it.kind)
+                    .take(kinds.len())
+                    .eq(kinds.iter().copied())
+            };
+            follows_string |= starts_with(&[LITERAL, STRING]);
+            if follows_string
+                && previous == COMMA
+                && starts_with(&[BIN_EXPR, PATH_EXPR, PATH, IDENT, EQ])
+            {
+                self.nodes[at].kind = FORMAT_ARGS_ARG;
+            }
+            (previous, at) = (node.kind, node.next as usize);
+        }
     }
 
     fn add_if_valid(&mut self, reading: Reading, tokens: &[Token]) -> Result<bool, Refusal> {

@@ -183,12 +183,7 @@ impl<'t> Template<'t> {
     /// Parses the template. An undeclared metavariable stands in as a name until
     /// the parser stumbles on it, and then as whatever gets the parser furthest.
     fn read(&self, parser: Parser, reading: Reading) -> Result<Tree<'t>, Failure> {
-        let first_choice = |hole: &Hole| match hole.kind {
-            Kind::Block => A_BLOCK,
-            Kind::Item | Kind::Statement => AN_ITEM,
-            _ => A_NAME,
-        };
-        let mut stand_ins: Vec<StandIn> = self.holes.iter().map(first_choice).collect();
+        let mut stand_ins = self.first_stand_ins();
         let mut outcome = self.parse(parser, reading, &stand_ins);
         while let Err(failure) = &outcome {
             let reached = self.holes.partition_point(|hole| hole.range.start <= failure.offset);
@@ -210,6 +205,36 @@ impl<'t> Template<'t> {
             (stand_ins, outcome) = better;
         }
         outcome
+    }
+
+    fn first_stand_ins(&self) -> Vec<StandIn> {
+        let mut stand_ins = Vec::new();
+        let (mut starts_statement, mut follows_item) = (true, false);
+        for (at, &token) in self.tokens.iter().enumerate() {
+            let Some(hole) = self.hole_at(token) else {
+                starts_statement = matches!(token.kind, L_CURLY | R_CURLY | SEMICOLON);
+                follows_item = false;
+                continue;
+            };
+            let is_before_hole =
+                self.tokens.get(at + 1).is_some_and(|&it| self.hole_at(it).is_some());
+            let ends_list = self.tokens.get(at + 1).is_none_or(|it| it.kind == R_CURLY);
+            let stand_in = match self.holes[hole].kind {
+                Kind::Block => A_BLOCK,
+                Kind::Item | Kind::Statement => AN_ITEM,
+                // `$a $b` is two statements, not a struct's name and its fields.
+                Kind::Inferred
+                    if starts_statement && (is_before_hole || (follows_item && ends_list)) =>
+                {
+                    AN_ITEM
+                }
+                _ => A_NAME,
+            };
+            starts_statement = stand_in != A_NAME;
+            follows_item = stand_in == AN_ITEM;
+            stand_ins.push(stand_in);
+        }
+        stand_ins
     }
 
     fn parse(

@@ -127,6 +127,7 @@ fn kinds_are_inferred_from_positions() {
         ["$x.0.1", "a.0.1", "a.1.0"],
         ["$x.$f + 1", "a.0 + 1", "a() + 1"],
         ["$s; done();", "let a = 1; done();", "done();"],
+        ["loop { $s $s }", "loop { a(); a(); }", "loop { A {} }"],
         ["impl A for B { $i }", "impl A for B { type C = D; }", "impl A for B {}"],
         ["struct A { $f, b: u8 }", "struct A { a: i8, b: u8 }", "struct A { b: u8 }"],
         ["match a { $arm, _ => 0 }", "match a { B => { 1 } _ => 0, }", "match a { _ => 0 }"],
@@ -229,6 +230,7 @@ fn macro_arguments_are_searched_where_they_parse() {
         assert_eq!(found("$x + $x", code), ["a + a"], "{code}");
     }
     assert_eq!(found("$x + $x", "m!(a + a b); macro_rules! m { () => { a + a } }"), [""; 0]);
+    assert_eq!(found("$x = $x", "println!(\"{a}\", a = a); m!(b = b);"), ["b = b"]);
     check(&[["matches!($x, $p)", "matches!(a, B(ref c) if d,)", "matches!(a)"]]);
 }
 
