@@ -7,6 +7,7 @@ mod cli;
 mod directive;
 mod engine;
 mod filter;
+mod find;
 mod input;
 mod limits;
 mod lint;

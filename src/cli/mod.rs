@@ -3,6 +3,7 @@
 mod check;
 mod common;
 mod filter;
+mod find;
 mod lint;
 
 use std::ffi::OsString;
@@ -31,6 +32,8 @@ enum Command {
     /// Find directives that check nothing
     Lint(lint::Args),
     Filter(Box<filter::FilterArgs>),
+    /// Search Rust code by example
+    Find(find::Args),
 }
 
 pub fn main() -> ExitCode {
@@ -52,6 +55,7 @@ pub fn main() -> ExitCode {
         Command::Check(args) => Ok(check::run(&args)),
         Command::Lint(args) => lint::run(args),
         Command::Filter(args) => filter::run(&args),
+        Command::Find(args) => find::run(args),
     };
     outcome.unwrap_or_else(|error| {
         if is_closed_pipe(&error) { ExitCode::SUCCESS } else { complain_of(&error, TROUBLE) }

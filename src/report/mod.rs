@@ -2,6 +2,7 @@
 
 pub mod check;
 pub mod filter;
+pub mod find;
 pub mod lint;
 pub mod stack;
 pub mod style;
