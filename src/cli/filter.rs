@@ -115,7 +115,7 @@ pub fn run(args: &FilterArgs) -> anyhow::Result<ExitCode> {
             Ok(seen) => has_selected |= seen.selected > 0,
             Err(error) => {
                 has_failed = true;
-                complain_of(&error, TROUBLE);
+                complain_of(&error);
             }
         }
         // As in grep, one selected record settles a quiet run, whatever else went wrong.

@@ -82,7 +82,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
             }
             Err(error) => {
                 status = TROUBLE;
-                complain_of(&error, TROUBLE);
+                complain_of(&error);
             }
         }
     }

@@ -58,7 +58,11 @@ pub fn main() -> ExitCode {
         Command::Find(args) => find::run(args),
     };
     outcome.unwrap_or_else(|error| {
-        if is_closed_pipe(&error) { ExitCode::SUCCESS } else { complain_of(&error, TROUBLE) }
+        if is_closed_pipe(&error) {
+            return ExitCode::SUCCESS;
+        }
+        complain_of(&error);
+        ExitCode::from(TROUBLE)
     })
 }
 
@@ -104,9 +108,8 @@ fn is_closed_pipe(error: &anyhow::Error) -> bool {
     error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
 }
 
-fn complain_of(error: &anyhow::Error, status: u8) -> ExitCode {
+fn complain_of(error: &anyhow::Error) {
     complain(&format!("error: {}\n", terminal::escape(format!("{error:#}"))));
-    ExitCode::from(status)
 }
 
 /// Writes to standard error. Unlike `eprint!` it does not panic where that fails.

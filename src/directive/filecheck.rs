@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use bstr::ByteSlice;
 use memchr::memmem::Finder;
 
-use super::{Directive, Kind, Language, Site};
+use super::{Directive, Kind, Language, Site, Structure};
 use crate::source::{SyntaxError, fold_blanks, is_blank};
 
 /// The suffixes but for `COUNT-n`.
@@ -19,7 +19,12 @@ pub const SUFFIXES: [(&str, Kind); 6] = [
     ("EMPTY", Kind::Empty),
 ];
 
-pub const MODIFIERS: [(&str, Language); 1] = [("LITERAL", Language::Literal)];
+pub const MODIFIERS: [(&str, Language); 4] = [
+    ("LITERAL", Language::Literal),
+    ("STACK", Language::Structural(Structure::Stack)),
+    ("IDENT", Language::Structural(Structure::Ident)),
+    ("CODE", Language::Structural(Structure::Code)),
+];
 
 /// The words that start directives and comments.
 #[derive(Clone, Debug)]

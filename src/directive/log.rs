@@ -40,7 +40,7 @@ pub fn directives(text: &[u8]) -> Result<Vec<Directive<'_>>, SyntaxError> {
 
 /// The offset of the first line that reads as a directive.
 pub fn first_directive(text: &[u8]) -> Option<usize> {
-    text.lines_with_terminator().find_map(|line| Some(text.element_offset(&line[head(line)?.1])?))
+    text.lines_with_terminator().find_map(|line| text.element_offset(&line[head(line)?.1]))
 }
 
 /// The directive's kind, the offset of its name, and the offset after its colon.

@@ -62,6 +62,15 @@ pub enum Language {
     #[default]
     Text,
     Literal,
+    Structural(Structure),
+}
+
+/// What a pattern describes that a regex cannot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Structure {
+    Stack,
+    Ident,
+    Code,
 }
 
 /// Where a directive is in its source.

@@ -7,12 +7,12 @@ use super::event::{Detail, Match, Reason};
 use super::nots::Nots;
 use super::scene::Bookmark;
 use super::scope::Place;
-use super::search::{Hit, Search};
+use super::search::{Probe, Search};
 use super::{Error, Run, Stop};
 use crate::directive::Kind;
 use crate::input::Offset;
-use crate::pattern::Matcher;
 use crate::pattern::variable::BindError;
+use crate::pattern::{Hit, Matcher};
 use crate::plan::{Block, Check, Goal};
 
 impl<'p> Run<'p, '_> {
@@ -40,7 +40,7 @@ impl<'p> Run<'p, '_> {
             match &self.label {
                 Some(scan) if scan.hit.is_none() => {
                     self.cursor = self.block_start.clone();
-                    let failure = self.failure(scan.check, Reason::NotFound { matched: 0 });
+                    let failure = self.failure(scan.check, Reason::missing(&scan.matcher, 0));
                     return Ok(self.report(vec![failure])?);
                 }
                 _ => self.report(failures)?,
@@ -104,7 +104,7 @@ impl<'p> Run<'p, '_> {
                 matcher = self.bind(check)?;
             }
             let Some(hit) = self.first_match(check, &mut matcher, nots)? else {
-                return Err(self.fail(check, Reason::NotFound { matched }));
+                return Err(self.fail(check, Reason::missing(&matcher, matched)));
             };
             let Range { start, end } = hit.range;
             let first_start = *first_start.get_or_insert(start);
@@ -139,7 +139,12 @@ impl<'p> Run<'p, '_> {
             {
                 search.skip_to(scan.search.resume);
             }
-            match search.run(check, matcher, &mut self.haystack, self.horizon)? {
+            match search.run(&mut Probe {
+                check,
+                matcher,
+                haystack: &mut self.haystack,
+                horizon: self.horizon,
+            })? {
                 Some(hit) => break hit,
                 None if self.horizon.is_closed() => return Ok(None),
                 None => {}
@@ -174,7 +179,7 @@ impl<'p> Run<'p, '_> {
 
     pub(super) fn unbound(&mut self, check: &'p Check<'p>, error: BindError) -> Stop<'p> {
         match error {
-            BindError::Limit(message) => Error::Limit(check, message).into(),
+            BindError::Refused(message) => Error::Refused(check, message).into(),
             error => self.fail(check, Reason::Unbound(error)),
         }
     }

@@ -14,11 +14,11 @@ use super::leads::Leads;
 use super::nots::Nots;
 use super::scene::Bookmark;
 use super::scope::Place;
-use super::search::{Hit, Search};
+use super::search::{Probe, Search};
 use super::{Error, Run, Stop};
 use crate::input::Offset;
-use crate::pattern::Matcher;
 use crate::pattern::variable::{BindError, Value, Values, Variable};
+use crate::pattern::{Hit, Matcher};
 use crate::plan::{Check, waves};
 
 /// A pass costs a little for each pending check, so it waits for this much new input for each.
@@ -248,19 +248,17 @@ impl<'p> Run<'p, '_> {
         let check = &wave.checks[index];
         let rebinds = check.depends_on(std::slice::from_ref(check));
         loop {
-            let search = &mut progress.search;
-            let found = match rebinds {
-                true => {
-                    search.run(check, &mut wave.matchers[lane], &mut self.haystack, self.horizon)?
-                }
-                false => leads.run(
-                    search,
-                    check,
-                    &mut wave.matchers,
-                    lane,
-                    &mut self.haystack,
-                    self.horizon,
-                )?,
+            leads.invest(&wave.matchers, &self.haystack, self.horizon);
+            let probe = &mut Probe {
+                check,
+                matcher: &mut wave.matchers[lane],
+                haystack: &mut self.haystack,
+                horizon: self.horizon,
+            };
+            let found = if rebinds {
+                progress.search.run(probe)?
+            } else {
+                leads.run(&mut progress.search, probe, lane)?
             };
             let Some(hit) = found else { return Ok(None) };
             if self.options.allow_dag_overlap {
@@ -281,7 +279,7 @@ impl<'p> Run<'p, '_> {
                     .into_iter()
                     .for_each(|(variable, value)| values.set(variable, Some(value)));
                 let Ok(matcher) = check.pattern.bind(&values) else {
-                    return Err(Error::Limit(
+                    return Err(Error::Refused(
                         check,
                         "a discarded match left a value that the pattern cannot use".into(),
                     ));
@@ -302,13 +300,13 @@ impl<'p> Run<'p, '_> {
             event.map_or(Ok(()), |event| self.sink.matched(*event)).map_err(Error::Output)?;
             self.scope.assign(check, Place::Line(line), captures);
         }
-        if let Some(Pending { index, progress, .. }) = wave.pending.into_iter().next() {
+        if let Some(Pending { index, lane, progress }) = wave.pending.into_iter().next() {
             let reason = match progress.blocked {
                 Some((range, by)) => Reason::Taken {
                     by,
                     found: (range.start >= self.haystack.window.start()).then(|| self.span(range)),
                 },
-                None => Reason::NotFound { matched: 0 },
+                None => Reason::missing(&wave.matchers[lane], 0),
             };
             return Err(self.fail(&wave.checks[index], reason));
         }

@@ -5,6 +5,8 @@ use std::io;
 use std::ops::Range;
 
 use crate::input::{EntrySpan, Excerpt, Position};
+use crate::pattern::Matcher;
+use crate::pattern::structural::Rejected;
 use crate::pattern::variable::{BindError, Value, Variable};
 use crate::plan::Check;
 
@@ -72,6 +74,7 @@ pub enum Reason<'p> {
     /// The search range holds no match, after this many for `COUNT`.
     NotFound {
         matched: u32,
+        rejected: Option<Box<Rejected>>,
     },
     /// The matches of a DAG check all overlap those of earlier ones. This is
     /// the check that took the last, and that match unless it has scrolled away.
@@ -91,6 +94,10 @@ pub enum Reason<'p> {
 }
 
 impl Reason<'_> {
+    pub(super) fn missing(matcher: &Matcher<'_>, matched: u32) -> Self {
+        Reason::NotFound { matched, rejected: matcher.rejected().cloned().map(Box::new) }
+    }
+
     /// The match that it is about.
     pub fn found(&self) -> Option<&Span> {
         match self {

@@ -3,15 +3,15 @@
 
 use std::ops::Range;
 
-use super::search::{Hit, Horizon, Search};
+use super::search::{Horizon, Probe, Search};
 use super::{Error, Run, Stop};
 use crate::input::{Edge, Offset};
-use crate::pattern::Matcher;
+use crate::pattern::{Hit, Matcher};
 use crate::plan::Check;
 
 pub struct LabelScan<'p> {
     pub check: &'p Check<'p>,
-    matcher: Matcher<'p>,
+    pub matcher: Matcher<'p>,
     /// Once there is a hit, it resumes at the start of that.
     pub search: Search,
     pub hit: Option<Hit>,
@@ -34,6 +34,7 @@ impl<'p> Run<'p, '_> {
     /// positive match that starts before it must have been found.
     pub(super) fn pull(&mut self, needed: Offset) -> Result<(), Stop<'p>> {
         let needed = self.label.as_ref().map_or(needed, |scan| needed.min(scan.search.resume));
+        let needed = self.haystack.kept_from(needed);
         self.audit_up_to(needed)?;
         let window = &self.haystack.window;
         let start = window.next_start(needed);
@@ -58,7 +59,7 @@ impl<'p> Run<'p, '_> {
     /// A block whose label is missing runs to the end of the input, so that
     /// its events do not depend on when that became known.
     fn move_horizon(&mut self) -> Result<(), Error<'p>> {
-        let input = self.haystack.horizon();
+        let input = Horizon::of_input(&self.haystack);
         let Some(scan) = &mut self.label else {
             self.horizon = input;
             return Ok(());
@@ -66,11 +67,16 @@ impl<'p> Run<'p, '_> {
         if scan.hit.is_some() {
             return Ok(());
         }
-        scan.hit = scan.search.run(scan.check, &mut scan.matcher, &mut self.haystack, input)?;
+        scan.hit = scan.search.run(&mut Probe {
+            check: scan.check,
+            matcher: &mut scan.matcher,
+            haystack: &mut self.haystack,
+            horizon: input,
+        })?;
         self.horizon = match &scan.hit {
             Some(hit) => Horizon::Closed(hit.range.end),
             None if input.is_closed() => input,
-            None => self.haystack.horizon_before(scan.search.start, scan.search.resume),
+            None => Horizon::before(&self.haystack, scan.search.start, scan.search.resume),
         };
         if let Some(range) = scan.hit.as_ref().map(|hit| hit.range.clone()) {
             self.cover(range);

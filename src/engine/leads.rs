@@ -6,12 +6,11 @@
 //! needs values from the one before, share an index of the range instead.
 
 use super::Error;
-use super::search::{Haystack, Hit, Horizon, Search};
+use super::search::{Horizon, Probe, Search};
 use crate::input::Offset;
-use crate::pattern::Matcher;
 use crate::pattern::grams::{Buckets, GramIndex};
 use crate::pattern::sieve::{Key, Sieve};
-use crate::plan::Check;
+use crate::pattern::{Haystack, Hit, Matcher};
 
 /// With fewer checks, a pass for each is quicker than a sieve.
 const FEWEST_FOR_SIEVE: usize = 8;
@@ -82,31 +81,20 @@ impl Leads {
     pub fn run<'p>(
         &mut self,
         search: &mut Search,
-        check: &'p Check<'p>,
-        matchers: &mut [Matcher<'p>],
+        probe: &mut Probe<'_, 'p, '_>,
         lane: usize,
-        haystack: &mut Haystack<'_>,
-        horizon: Horizon,
     ) -> Result<Option<Hit>, Error<'p>> {
-        self.invest(matchers, haystack, horizon);
-        let matcher = &mut matchers[lane];
-        if let Some((origin, places, lead, end)) = self.places(matcher, lane) {
+        if let Some((origin, places, lead, end)) = self.places(probe.matcher, lane) {
             let passed = places.partition_point(|&at| origin + (at as usize) < search.resume);
             for &at in &places[passed..] {
-                if let Some(hit) = search.run_around(
-                    check,
-                    matcher,
-                    haystack,
-                    horizon,
-                    (origin + at as usize, lead),
-                )? {
+                if let Some(hit) = search.run_around(probe, origin + at as usize, lead)? {
                     return Ok(Some(hit));
                 }
             }
             search.skip_to(end);
         }
         let from = search.resume;
-        let hit = search.run(check, matcher, haystack, horizon)?;
+        let hit = search.run(probe)?;
         self.searches += 1;
         self.spent_in_wave += search.resume - from;
         self.spent_since_index += search.resume - from;
@@ -131,7 +119,7 @@ impl Leads {
     }
 
     /// Builds whatever has paid for itself.
-    fn invest(&mut self, matchers: &[Matcher<'_>], haystack: &Haystack<'_>, horizon: Horizon) {
+    pub fn invest(&mut self, matchers: &[Matcher<'_>], haystack: &Haystack<'_>, horizon: Horizon) {
         let region_from = |start: Offset| {
             let end = match horizon.offset().max(start) {
                 end if end - start <= LONGEST_REGION => end,

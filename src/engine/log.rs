@@ -6,10 +6,11 @@ use std::ops::Range;
 
 use super::event::Reason;
 use super::scene::Bookmark;
-use super::search::Hit;
+
 use super::{Error, Run, Stop};
 use crate::directive::Kind;
 use crate::input::Offset;
+use crate::pattern::Hit;
 use crate::pattern::sieve::WordSet;
 use crate::plan::{Check, Goal};
 
@@ -31,7 +32,8 @@ impl<'p> Run<'p, '_> {
                     self.accept(check, Hit { range, captures: Vec::new() })?;
                 }
                 (None, Goal::One(check)) => {
-                    let failure = self.failure(check, Reason::NotFound { matched: 0 });
+                    let failure =
+                        self.failure(check, Reason::NotFound { matched: 0, rejected: None });
                     return Ok(self.report(vec![failure])?);
                 }
                 (None, _) => {}
@@ -51,7 +53,7 @@ impl<'p> Run<'p, '_> {
         let Some(longest) = words.iter().map(|word| word.len()).max() else { return Ok(None) };
         let crosses_lines = words.iter().any(|word| word.contains(&b'\n'));
         let set = WordSet::new(&words)
-            .ok_or_else(|| Error::Limit(checks[0], "the group's patterns are too many".into()))?;
+            .ok_or_else(|| Error::Refused(checks[0], "the group's patterns are too many".into()))?;
         let mut resume = self.cursor.offset;
         loop {
             let end = self.horizon.offset();

@@ -26,11 +26,12 @@ pub use event::{Detail, Failure, Match, Note, Outcome, Reason, Scene, Sink, Span
 
 use crate::directive::Dialect;
 use crate::input::{Entries, Offset, Window};
+use crate::pattern::Haystack;
 use crate::plan::{Check, Plan};
 use feed::LabelScan;
 use scene::Bookmark;
 use scope::Scope;
-use search::{Haystack, Horizon};
+use search::Horizon;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
@@ -57,7 +58,8 @@ pub enum Error<'p> {
     EmptyInput,
     Input(io::Error),
     Output(io::Error),
-    Limit(&'p Check<'p>, String),
+    /// A check is past a limit, or its values make it malformed.
+    Refused(&'p Check<'p>, String),
 }
 
 /// Why a label block ended early.
@@ -106,13 +108,15 @@ pub fn run<'p, 'r>(
     if window.is_empty() && !options.allow_empty {
         return Err(Error::EmptyInput);
     }
-    let haystack = Haystack::new(window);
+    let haystack =
+        Haystack::new(window, plan.checks.iter().filter_map(|check| check.pattern.structure()))
+            .map_err(Error::Input)?;
     let mut run = Run {
         plan,
         options,
         detail: sink.detail(),
         sink,
-        horizon: haystack.horizon(),
+        horizon: Horizon::of_input(&haystack),
         haystack,
         entries,
         audit,

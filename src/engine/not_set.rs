@@ -1,11 +1,11 @@
 //! Searches for a set of negative checks together, as their range grows.
 
 use super::Error;
-use super::search::{Haystack, Hit, Horizon, Search};
+use super::search::{Horizon, Probe, Search};
 use crate::input::Offset;
-use crate::pattern::Matcher;
 use crate::pattern::sieve::Sieve;
 use crate::pattern::variable::{BindError, Values};
+use crate::pattern::{Haystack, Hit, Matcher};
 use crate::plan::Check;
 
 /// With fewer checks, a pass for each is quicker than a sieve.
@@ -105,14 +105,19 @@ impl<'p> NotSet<'p> {
         let mut search = |member: &mut Member<'p>,
                           haystack: &mut Haystack<'_>,
                           needle: Option<(Offset, Option<usize>)>| {
-            let (check, matcher) = (&self.checks[member.index], &mut member.matcher);
+            let probe = &mut Probe {
+                check: &self.checks[member.index],
+                matcher: &mut member.matcher,
+                haystack,
+                horizon,
+            };
             let hit = match needle {
                 _ if member.is_violated => return Ok(()),
-                None => member.search.run(check, matcher, haystack, horizon)?,
+                None => member.search.run(probe)?,
                 Some((at, _)) if at < member.search.resume => None,
-                Some(needle) => {
+                Some((at, lead)) => {
                     member.search.skip_to(fresh.start);
-                    member.search.run_around(check, matcher, haystack, horizon, needle)?
+                    member.search.run_around(probe, at, lead)?
                 }
             };
             member.is_violated = hit.is_some();

@@ -83,7 +83,7 @@ impl<'p> Nots<'p> {
             State::Closed => Offset::MAX,
             State::Waiting(start) => start,
             State::Searching(start) => {
-                self.search(run, run.haystack.horizon_before(start, end.max(start)))?
+                self.search(run, Horizon::before(&run.haystack, start, end.max(start)))?
             }
         };
         if run.options.fail_fast {
@@ -156,8 +156,8 @@ impl<'p> Nots<'p> {
                 let check = &set.checks[index];
                 let failure = match violation {
                     Ok(hit) => run.forbidden(check, hit.range),
-                    Err(BindError::Limit(message)) => {
-                        return Err(Error::Limit(check, message).into());
+                    Err(BindError::Refused(message)) => {
+                        return Err(Error::Refused(check, message).into());
                     }
                     Err(error) => run.brief_failure(check, Reason::Unbound(error), None),
                 };

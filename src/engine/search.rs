@@ -1,12 +1,9 @@
 //! One search through a range whose end may not have arrived yet.
 
-use std::ops::Range;
-
 use super::Error;
-use crate::input::{Offset, Window};
-use crate::pattern::text::{Needle, Scratch};
-use crate::pattern::variable::{Value, Variable};
-use crate::pattern::{Matcher, Reach};
+use crate::input::Offset;
+use crate::pattern::text::Needle;
+use crate::pattern::{Haystack, Hit, Matcher};
 use crate::plan::Check;
 
 /// What is known of a search range's end.
@@ -18,6 +15,16 @@ pub enum Horizon {
 }
 
 impl Horizon {
+    pub fn of_input(haystack: &Haystack<'_>) -> Horizon {
+        let (end, is_final) = haystack.end();
+        if is_final { Horizon::Closed(end) } else { Horizon::Open(end) }
+    }
+
+    /// For a range from `start` that is known only to end at `offset` or later.
+    pub fn before(haystack: &Haystack<'_>, start: Offset, offset: Offset) -> Horizon {
+        Horizon::Open(haystack.window.line_start(start, offset))
+    }
+
     pub fn offset(self) -> Offset {
         let (Horizon::Open(offset) | Horizon::Closed(offset)) = self;
         offset
@@ -26,45 +33,6 @@ impl Horizon {
     pub fn is_closed(self) -> bool {
         matches!(self, Horizon::Closed(_))
     }
-}
-
-/// The input, and what matchers need to search it.
-pub struct Haystack<'r> {
-    pub window: Window<'r>,
-    scratch: Scratch,
-}
-
-impl<'r> Haystack<'r> {
-    pub fn new(window: Window<'r>) -> Haystack<'r> {
-        Haystack { window, scratch: Scratch::default() }
-    }
-
-    /// Reads more input, keeping what follows `needed`.
-    pub fn advance(&mut self, needed: Offset) -> std::io::Result<()> {
-        self.window.advance(needed)
-    }
-
-    /// What is known of the end of the input.
-    pub fn horizon(&self) -> Horizon {
-        if self.window.is_at_end() {
-            Horizon::Closed(self.window.end())
-        } else {
-            Horizon::Open(self.window.end())
-        }
-    }
-
-    /// The horizon of a range that is known only to end at `offset` or later.
-    /// Nothing before `floor` will be searched.
-    pub fn horizon_before(&self, floor: Offset, offset: Offset) -> Horizon {
-        Horizon::Open(self.window.line_start(floor, offset))
-    }
-}
-
-/// A match, and the values that it captured.
-#[derive(Clone, Debug)]
-pub struct Hit {
-    pub range: Range<Offset>,
-    pub captures: Vec<(Variable, Value)>,
 }
 
 /// How far a search has come.
@@ -76,41 +44,43 @@ pub struct Search {
     pub resume: Offset,
 }
 
+/// Who searches, and where.
+pub struct Probe<'a, 'p, 'r> {
+    pub check: &'p Check<'p>,
+    pub matcher: &'a mut Matcher<'p>,
+    pub haystack: &'a mut Haystack<'r>,
+    pub horizon: Horizon,
+}
+
 impl Search {
     pub fn starting_at(start: Offset) -> Search {
         Search { start, resume: start }
     }
 
-    /// The first match, if no input beyond `horizon` can change it. Without
+    /// The first match, if no input beyond the horizon can change it. Without
     /// one, a closed range has none, and an open one must be searched again.
     #[inline]
-    pub fn run<'p>(
-        &mut self,
-        check: &'p Check<'p>,
-        matcher: &mut Matcher<'_>,
-        haystack: &mut Haystack<'_>,
-        horizon: Horizon,
-    ) -> Result<Option<Hit>, Error<'p>> {
-        let starts_end = match horizon {
+    pub fn run<'p>(&mut self, probe: &mut Probe<'_, 'p, '_>) -> Result<Option<Hit>, Error<'p>> {
+        let starts_end = match probe.horizon {
             Horizon::Closed(end) => end + 1,
-            Horizon::Open(end) => self.certain_before(end, matcher.reach(), &haystack.window),
+            Horizon::Open(end) => {
+                probe.haystack.certain_before(self.resume, end, probe.matcher.reach())
+            }
         };
-        self.run_before(check, matcher, haystack, horizon, starts_end)
+        self.run_before(probe, starts_end)
     }
 
     /// Like [`run`](Search::run), for a one-line matcher whose next needle is
     /// at `needle`: only the starts that can hold that one are tried.
     pub fn run_around<'p>(
         &mut self,
-        check: &'p Check<'p>,
-        matcher: &mut Matcher<'_>,
-        haystack: &mut Haystack<'_>,
-        horizon: Horizon,
-        (needle, lead): (Offset, Option<usize>),
+        probe: &mut Probe<'_, 'p, '_>,
+        needle: Offset,
+        lead: Option<usize>,
     ) -> Result<Option<Hit>, Error<'p>> {
-        let before = haystack.window.text(self.resume..needle);
+        let before = probe.haystack.window.text(self.resume..needle);
         self.resume = self.resume + Needle::earliest_start(lead, before, 0, before.len());
-        self.run_before(check, matcher, haystack, horizon, needle + 1)
+        self.run_before(probe, needle + 1)
     }
 
     /// Notes that no match starts before `offset`.
@@ -121,39 +91,21 @@ impl Search {
     #[inline]
     fn run_before<'p>(
         &mut self,
-        check: &'p Check<'p>,
-        matcher: &mut Matcher<'_>,
-        haystack: &mut Haystack<'_>,
-        horizon: Horizon,
+        probe: &mut Probe<'_, 'p, '_>,
         starts_end: Offset,
     ) -> Result<Option<Hit>, Error<'p>> {
         if starts_end <= self.resume {
             return Ok(None);
         }
-        let origin = self.start.max(haystack.window.start());
-        let text = haystack.window.text(origin..horizon.offset());
-        let found =
-            matcher.find(text, self.resume - origin..starts_end - origin, &mut haystack.scratch);
-        let Some(found) = found.map_err(|error| Error::Limit(check, error.0))? else {
-            self.resume = starts_end.min(horizon.offset());
-            return Ok(None);
-        };
-        self.resume = origin + found.range.start;
-        Ok(Some(Hit {
-            range: self.resume..origin + found.range.end,
-            captures: check.pattern.captures(text, &found),
-        }))
-    }
-
-    /// The end of the starts from which a match cannot reach the open `end`.
-    fn certain_before(&self, end: Offset, reach: Reach, window: &Window<'_>) -> Offset {
-        match reach {
-            Reach::Lines(0) => end,
-            Reach::Lines(lines) if self.resume < end => {
-                let newline = memchr::memrchr_iter(b'\n', window.text(self.resume..end)).nth(lines);
-                self.resume + newline.map_or(0, |at| at + 1)
-            }
-            _ => self.resume,
-        }
+        let end = probe.horizon.offset();
+        let found = probe.matcher.find(
+            probe.haystack,
+            &probe.check.pattern,
+            self.start..end,
+            self.resume..starts_end,
+        );
+        let hit = found.map_err(|error| Error::Refused(probe.check, error.0))?;
+        self.resume = hit.as_ref().map_or(starts_end.min(end), |hit| hit.range.start);
+        Ok(hit)
     }
 }

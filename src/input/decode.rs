@@ -1,5 +1,6 @@
 //! Turns files as people save them into UTF-8, or leaves their bytes alone.
 
+use std::cell::Cell;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
@@ -7,6 +8,7 @@ use std::str::FromStr;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use super::charset::{Charset, Watched};
 use crate::limits;
 
 /// How to read the bytes of an input.
@@ -48,6 +50,13 @@ pub struct Decoded<'r> {
     /// How many bytes of the input as given precede the first one read here.
     /// Zero for transcoded input, whose positions refer to the decoded text.
     pub skipped: usize,
+}
+
+impl<'r> Decoded<'r> {
+    /// Keeps `seen` up to date with what is read from here on.
+    pub fn watched(self, seen: &'r Cell<Charset>) -> Decoded<'r> {
+        Decoded { reader: Box::new(Watched { reader: self.reader, seen }), ..self }
+    }
 }
 
 impl Read for Decoded<'_> {

@@ -1,6 +1,7 @@
 //! From files and pipes to the text that patterns search.
 
 pub mod ansi;
+mod charset;
 mod decode;
 mod entries;
 mod fold;
@@ -9,6 +10,7 @@ mod position;
 mod stream;
 mod window;
 
+pub use charset::Charset;
 pub use decode::{Encoding, decode, read_all, read_text};
 pub use entries::{Entries, EntrySpan};
 pub use fold::Folding;

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use std::io::{self, Read};
 use std::ops::Range;
 
-use super::decode::Decoded;
+use super::decode::{Decoded, Encoding, decode};
 use super::fold::{self, Folding};
 use super::position::{Edge, Excerpt, Offset, Position};
 use crate::source::{line_end, line_start};
@@ -117,6 +117,21 @@ impl<'r> Window<'r> {
             recent: Cell::new(start),
             at_end: false,
         }
+    }
+
+    /// A window on all of `text`, as it is.
+    pub fn of(text: &'r [u8]) -> io::Result<Window<'r>> {
+        let folding = Folding { keep_returns: true, ..Folding::default() };
+        let options = WindowOptions {
+            read_size: text.len() + 1,
+            whole_input: 0,
+            ..WindowOptions::new(folding, usize::MAX)
+        };
+        let mut window = Window::new(decode(text, Encoding::Raw)?, options);
+        while !window.at_end {
+            window.read()?;
+        }
+        Ok(window)
     }
 
     /// How much input is kept whole.

@@ -6,155 +6,200 @@ pub mod code;
 mod cursor;
 mod define;
 pub mod grams;
+mod haystack;
 pub mod ident;
 mod numeric;
 pub mod sieve;
 pub mod stack;
+pub mod structural;
 pub mod text;
 pub mod variable;
 
+use std::hash::BuildHasher;
 use std::ops::Range;
 
 pub use define::define;
+pub use haystack::Haystack;
 
+use crate::directive::Structure;
+use crate::input::{Offset, Window};
 use crate::limits::LimitError;
-use text::{Needle, Scratch, TextMatcher, TextPattern};
-use variable::{BindError, Value, Values, Variable};
+use structural::{Rejected, StructuralMatcher, StructuralPattern};
+use text::{Found, Needle, Outline, Scratch, TextMatcher, TextPattern};
+use variable::{BindError, Names, Value, Values, Variable};
 
 /// A parsed pattern, whose variables are still to be filled in.
 #[derive(Debug)]
 pub enum Pattern<'s> {
     Text(TextPattern<'s>),
+    Structural(Box<StructuralPattern<'s>>),
 }
 
-impl Pattern<'_> {
-    /// The variables whose earlier values it needs.
-    pub fn uses(&self) -> impl Iterator<Item = Variable> {
-        let Pattern::Text(pattern) = self;
-        pattern.uses()
+/// A match, and the values that it captured.
+#[derive(Clone, Debug)]
+pub struct Hit<Place = Offset> {
+    pub range: Range<Place>,
+    pub captures: Vec<(Variable, Value)>,
+}
+
+impl<'s> Pattern<'s> {
+    pub fn as_text(&self) -> Option<&TextPattern<'s>> {
+        if let Pattern::Text(pattern) = self { Some(pattern) } else { None }
     }
 
-    pub fn defines(&self) -> impl Iterator<Item = Variable> {
-        let Pattern::Text(pattern) = self;
-        pattern.defines()
+    fn as_structural(&self) -> Option<&StructuralPattern<'s>> {
+        if let Pattern::Structural(pattern) = self { Some(pattern) } else { None }
     }
 
-    /// Whether it has a variable or an expression that a label may not have.
-    pub fn is_variable(&self) -> bool {
-        let Pattern::Text(pattern) = self;
-        pattern.is_variable()
+    pub fn structure(&self) -> Option<Structure> {
+        self.as_structural().map(|pattern| pattern.structure)
+    }
+
+    /// Whether it is for text of several lines, as a stack or code is.
+    pub fn is_tall(&self) -> bool {
+        matches!(self.structure(), Some(Structure::Stack | Structure::Code))
     }
 
     /// The text that it matches, if it is a plain literal.
     pub fn as_literal(&self) -> Option<&[u8]> {
-        let Pattern::Text(pattern) = self;
-        pattern.as_literal()
+        self.as_text()?.as_literal()
     }
 
-    pub fn find_in(
-        &self,
-        values: &Values,
-        text: &[u8],
-        start: usize,
-    ) -> Result<Option<(Range<usize>, Vec<(Variable, Value)>)>, BindError> {
-        let text = &text[start..];
-        Ok(self.bind(values)?.find_in(text).map(|found| {
-            (start + found.range.start..start + found.range.end, self.captures(text, &found))
-        }))
-    }
-    pub fn is_structural(&self) -> bool {
-        false
-    }
-    pub fn regex_syntax(&self) -> Option<text::RegexSyntax> {
-        let Pattern::Text(pattern) = self;
-        pattern.regex_syntax()
-    }
-    pub fn outline(&self, values: &Values, names: &variable::Names) -> text::Outline {
-        let Pattern::Text(pattern) = self;
-        pattern.outline(values, names)
-    }
-    pub fn first_misfit(
-        &self,
-        outline: &text::Outline,
-        values: &Values,
-        line: &[u8],
-    ) -> Option<(usize, usize)> {
-        let Pattern::Text(pattern) = self;
-        pattern.first_misfit(outline, values, line)
+    /// The variables whose earlier values it needs.
+    pub fn uses(&self) -> impl Iterator<Item = Variable> {
+        let in_text = self.as_text().into_iter().flat_map(TextPattern::uses);
+        in_text.chain(self.as_structural().into_iter().flat_map(StructuralPattern::uses))
     }
 
-    /// The values that a match in `text` gives its variables.
-    pub fn captures(&self, text: &[u8], found: &Found) -> Vec<(Variable, Value)> {
+    pub fn defines(&self) -> impl Iterator<Item = Variable> {
+        self.as_text().into_iter().flat_map(TextPattern::defines)
+    }
+
+    /// Whether it has a variable or an expression that a label may not have.
+    pub fn is_variable(&self) -> bool {
+        self.as_text().map_or_else(|| self.uses().next().is_some(), TextPattern::is_variable)
+    }
+
+    pub fn outline(&self, values: &Values, names: &Names) -> Outline {
         match self {
-            Pattern::Text(pattern) if !found.groups.is_empty() => {
-                pattern.captures(text, &found.groups)
-            }
-            _ => Vec::new(),
+            Pattern::Text(pattern) => pattern.outline(values, names),
+            Pattern::Structural(pattern) => Outline::literal(&pattern.filled(values)),
         }
     }
 
+    #[inline]
     pub fn bind(&self, values: &Values) -> Result<Matcher<'_>, BindError> {
-        let Pattern::Text(pattern) = self;
-        pattern.bind(values).map(Matcher::Text)
+        match self {
+            Pattern::Text(pattern) => pattern.bind(values).map(Matcher::Text),
+            Pattern::Structural(pattern) => {
+                Ok(Matcher::Structural(Box::new(pattern.bind(values)?)))
+            }
+        }
+    }
+
+    #[inline]
+    fn captures(&self, text: &[u8], found: &Found) -> Vec<(Variable, Value)> {
+        let pattern = self.as_text().filter(|_| !found.groups.is_empty());
+        pattern.map_or_else(Vec::new, |pattern| pattern.captures(text, &found.groups))
+    }
+
+    /// The first match in a folded text that is all there is. For explaining:
+    /// past a limit it finds none.
+    pub fn find_in(&self, values: &Values, text: &[u8]) -> Result<Option<Hit<usize>>, BindError> {
+        Ok(match self.bind(values)? {
+            Matcher::Text(mut matcher) => {
+                let found =
+                    matcher.find(text, 0..text.len() + 1, &mut Scratch::default()).unwrap_or(None);
+                found.map(|found| Hit { captures: self.captures(text, &found), range: found.range })
+            }
+            mut matcher => Window::of(text)
+                .and_then(|window| Haystack::new(window, self.structure().into_iter()))
+                .ok()
+                .and_then(|mut haystack| {
+                    let (start, end) = (haystack.window.start(), haystack.window.end());
+                    let Hit { range, captures } =
+                        matcher.find(&mut haystack, self, start..end, start..end + 1).ok()??;
+                    Some(Hit { range: range.start - start..range.end - start, captures })
+                }),
+        })
     }
 }
 
-/// A pattern that is ready to search. Equal matchers find the same matches.
+/// A pattern that is ready to search. Equal matchers find the same ranges.
 #[derive(Debug, PartialEq, Hash)]
 pub enum Matcher<'p> {
     Text(TextMatcher<'p>),
+    Structural(Box<StructuralMatcher>),
 }
 
 impl Matcher<'_> {
     /// The same for equal matchers.
     pub fn fingerprint(&self) -> u64 {
-        std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, self)
+        rustc_hash::FxBuildHasher.hash_one(self)
     }
 
     pub fn reach(&self) -> Reach {
-        let Matcher::Text(matcher) = self;
-        matcher.reach()
+        match self {
+            Matcher::Text(matcher) => matcher.reach(),
+            Matcher::Structural(matcher) => matcher.reach(),
+        }
     }
 
     /// Literals that every match holds.
     pub fn needles(&self) -> impl Iterator<Item = Needle<'_>> {
-        let Matcher::Text(matcher) = self;
-        matcher.needles()
+        let (many, one) = match self {
+            Matcher::Text(matcher) => (Some(matcher.needles()), None),
+            Matcher::Structural(matcher) => (None, matcher.needle()),
+        };
+        many.into_iter().flatten().chain(one)
     }
 
     /// Whether what it matches depends on where the search range starts or ends.
     pub fn has_anchors(&self) -> bool {
-        let Matcher::Text(matcher) = self;
-        matcher.has_anchors()
+        matches!(self, Matcher::Text(matcher) if matcher.has_anchors())
     }
 
-    pub fn find_in(&mut self, text: &[u8]) -> Option<Found> {
-        self.find(text, 0..text.len() + 1, &mut Scratch::default()).ok()?
+    /// What it has turned down, if it is of a kind that can tell.
+    pub fn rejected(&self) -> Option<&Rejected> {
+        if let Matcher::Structural(matcher) = self { matcher.rejected() } else { None }
     }
 
-    /// The first match in `text` that starts within `starts`.
+    /// The first match in `range` that starts within `starts`. `pattern` names its captures.
+    #[inline]
     pub fn find(
         &mut self,
-        text: &[u8],
-        starts: Range<usize>,
-        scratch: &mut Scratch,
-    ) -> Result<Option<Found>, LimitError> {
-        let Matcher::Text(matcher) = self;
-        matcher.find(text, starts, scratch)
+        haystack: &mut Haystack<'_>,
+        pattern: &Pattern<'_>,
+        range: Range<Offset>,
+        starts: Range<Offset>,
+    ) -> Result<Option<Hit>, LimitError> {
+        Ok(match self {
+            Matcher::Text(matcher) => {
+                let origin = range.start.max(haystack.window.start());
+                let text = haystack.window.text(origin..range.end);
+                let found = matcher.find(
+                    text,
+                    starts.start - origin..starts.end - origin,
+                    &mut haystack.scratch,
+                )?;
+                found.map(|found| Hit {
+                    range: origin + found.range.start..origin + found.range.end,
+                    captures: pattern.captures(text, &found),
+                })
+            }
+            Matcher::Structural(matcher) => {
+                let found = matcher.find(&haystack.window, &haystack.survey, starts, range.end);
+                found.map(|range| Hit { range, captures: Vec::new() })
+            }
+        })
     }
-}
-
-/// A match, in offsets of the text that was searched.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Found {
-    pub range: Range<usize>,
-    /// Where each group starts and ends, if the pattern defines variables.
-    pub groups: Vec<usize>,
 }
 
 /// How far beyond the line on which it starts a match can go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reach {
     Lines(usize),
+    /// To the end of a call stack.
+    Stack,
     Unbounded,
 }

@@ -178,9 +178,10 @@ impl Values {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum BindError {
     Undefined(Variable),
-    /// An expression has no value, or a value makes the pattern malformed.
+    /// An expression has no value.
     Invalid(String),
-    Limit(String),
+    /// The values take the pattern past a limit, or make it malformed. No verdict follows.
+    Refused(String),
 }
 
 impl BindError {
@@ -189,7 +190,7 @@ impl BindError {
             BindError::Undefined(variable) => {
                 format!("undefined variable: {}", names.name(*variable))
             }
-            BindError::Invalid(message) | BindError::Limit(message) => message.clone(),
+            BindError::Invalid(message) | BindError::Refused(message) => message.clone(),
         }
     }
 }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::{Check, Plan};
 use crate::directive::{Dialect, Directive, Kind, Language, Site};
+use crate::pattern::structural::StructuralPattern;
 use crate::pattern::text::{TextOptions, TextParser, TextPattern};
 use crate::pattern::variable::Values;
 use crate::pattern::{self, Pattern};
@@ -128,6 +129,9 @@ impl<'s> PlanBuilder<'s> {
         Ok(match language {
             _ if kind == Kind::Empty => Pattern::Text(TextPattern::empty_line()),
             Language::Literal => Pattern::Text(TextPattern::literal(text, self.parser.options)),
+            Language::Structural(structure) => Pattern::Structural(Box::new(
+                StructuralPattern::parse(structure, text, &mut self.parser.names)?,
+            )),
             Language::Text => {
                 let parsed =
                     self.parser.parse(text, Some(line), self.match_full_lines && kind != Kind::Not);

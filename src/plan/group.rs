@@ -112,7 +112,9 @@ const LONGEST_RUN: usize = 200;
 /// The checks at the start of `checks` that each match on the line of the one
 /// before, or on the next.
 pub fn next_lines<'p, 's>(checks: &'p [Check<'s>]) -> &'p [Check<'s>] {
-    let run =
-        checks.iter().take(LONGEST_RUN).take_while(|check| check.kind.line_ends_before().is_some());
+    let run = checks
+        .iter()
+        .take(LONGEST_RUN)
+        .take_while(|check| check.kind.line_ends_before().is_some() && !check.pattern.is_tall());
     &checks[..run.count()]
 }

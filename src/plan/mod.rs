@@ -59,6 +59,15 @@ pub struct Plan<'s> {
 }
 
 impl<'s> Plan<'s> {
+    /// The first negative check with more than ASCII in it. Input in another
+    /// encoding would pass it in silence.
+    pub fn first_foreign_not(&self) -> Option<&Check<'s>> {
+        self.implicit_nots
+            .iter()
+            .chain(&self.checks)
+            .find(|check| check.kind == Kind::Not && !check.text().is_ascii())
+    }
+
     /// The checks that follow `check` in the check file.
     pub fn after(&self, check: &Check<'s>) -> &[Check<'s>] {
         self.checks.element_offset(check).map_or(&[], |index| &self.checks[index + 1..])

@@ -4,25 +4,26 @@ mod args;
 mod setup;
 mod spelling;
 
+use std::cell::Cell;
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use anyhow::{Context, anyhow};
+use anyhow::anyhow;
 use clap::{CommandFactory, FromArgMatches};
 
 pub use args::CheckArgs;
 
 use super::common::{input_name, open_input};
 use super::{TROUBLE, complain, complain_of, refuse_usage};
-use crate::directive::Dialect;
-use crate::engine::{self, Audit};
-use crate::input::{self, Entries, Stream, Window, WindowOptions};
+
+use crate::engine;
+use crate::input::{self, Folding, Stream, Window, WindowOptions};
+use crate::report;
 use crate::report::check::{
     DUMP_HELP, DumpFilter, DumpOptions, DumpWhen, Listing, ReportOptions, Reporter,
 };
 use crate::report::style::Palette;
-use crate::report::{self};
 use crate::source::SyntaxError;
 use setup::{Problem, Sources};
 
@@ -36,7 +37,10 @@ const DUMPED_INPUT: usize = 8 << 20;
 pub fn main(name: &'static str, args: impl Iterator<Item = OsString>) -> ExitCode {
     let args = match spelling::expand(args) {
         Ok(args) => args,
-        Err(error) => return complain_of(&error, FAILED),
+        Err(error) => {
+            complain_of(&error);
+            return ExitCode::from(FAILED);
+        }
     };
     let mut command =
         CheckArgs::command().no_binary_name(true).bin_name(name).display_name("siftcheck");
@@ -60,48 +64,25 @@ pub fn run(args: &CheckArgs) -> ExitCode {
     let palette = Palette::new(args.color.color, &io::stderr());
     let mut stream = None;
     let status = match check(args, palette, &mut stream) {
-        Ok(true) => ExitCode::SUCCESS,
-        Ok(false) => ExitCode::from(FAILED),
-        Err(Problem::Other(error)) => complain_of(&error, TROUBLE),
-        Err(Problem::Refused(source, refusal)) => {
-            complain(&report::syntax_error(&source, &refusal.error, palette));
-            ExitCode::from(if refusal.counts_as_failure { FAILED } else { TROUBLE })
-        }
+        Ok(true) => 0,
+        Ok(false) => FAILED,
+        Err(problem) => problem.report(palette),
     };
-    if let Some(stream) = stream.as_mut().filter(|_| !args.fail_fast) {
+    if (status == 0 || !args.fail_fast)
+        && let Some(mut stream) = stream.or_else(|| Stream::open_standard_input(&args.input_file))
+    {
         stream.drain();
     }
-    status
+    ExitCode::from(status)
 }
 
 /// Whether the input passes. `stream` is left with what is still to be read.
 fn check(args: &CheckArgs, palette: Palette, stream: &mut Option<Stream>) -> Result<bool, Problem> {
     let sources = Sources::read(args)?;
-    let plan =
-        sources.plan(args, |source, error| complain(&report::syntax_error(source, error, palette)));
-    let plan = plan.inspect_err(|_| *stream = Stream::open_standard_input(&args.input_file))?;
-    let opener = setup::line_regex("--entry-start", &args.entry_start, args.input.strip_ansi)?;
-    let required = setup::line_regex("--must-match", &args.must_match, args.input.strip_ansi)?;
-    let has_entries = args.dialect == Dialect::Log || opener.is_some() || required.is_some();
-    let entries = has_entries.then(|| Entries::new(opener));
-    let audit = required
-        .zip(entries.as_ref())
-        .map(|(regex, entries)| Audit::new(regex, entries, args.input.max_buffer));
-
-    let report = ReportOptions {
-        input_name: input_name(&args.input_file),
-        folding: setup::folding(args, &plan),
-        palette,
-        listing: if args.json {
-            Listing::Json
-        } else if args.ranges {
-            Listing::Ranges
-        } else {
-            Listing::Nothing
-        },
-        verbosity: args.verbosity,
-        dump: dump_options(args),
-    };
+    let plan = sources
+        .plan(args, |source, error| complain(&report::syntax_error(source, error, palette)))?;
+    let (entries, audit) = setup::entry_rules(args)?;
+    let report = report_options(args, setup::folding(args, &plan), palette);
     let options = engine::Options {
         allow_empty: args.allow_empty,
         allow_dag_overlap: args.allow_deprecated_dag_overlap,
@@ -113,29 +94,70 @@ fn check(args: &CheckArgs, palette: Palette, stream: &mut Option<Stream>) -> Res
     if options.keep_input {
         sizes.whole_input = DUMPED_INPUT;
     }
-    let unreadable = || format!("cannot read {}", report.input_name);
+    let (foreign_not, charset) = (plan.first_foreign_not(), Cell::default());
     let stream = stream.insert(open_input(&args.input_file)?);
-    let window = Window::new(
-        input::decode(stream, args.input.decoding.encoding).with_context(unreadable)?,
-        sizes,
-    );
+    let decoded = input::decode(stream, args.input.decoding.encoding)
+        .map_err(|error| problem(engine::Error::Input(error), &report))?;
+    let window =
+        Window::new(if foreign_not.is_some() { decoded.watched(&charset) } else { decoded }, sizes);
 
     let mut reporter = Reporter::new(&plan, &report, io::stdout(), io::stderr());
-    let outcome =
-        engine::run(&plan, options, engine::Input { window, entries, audit }, &mut reporter);
-    let outcome = outcome.map_err(|error| match error {
-        engine::Error::EmptyInput => {
-            anyhow!("{} is empty; --allow-empty allows that", report.input_name).into()
-        }
-        engine::Error::Input(error) => anyhow!(error).context(unreadable()).into(),
+    let passed =
+        engine::run(&plan, options, engine::Input { window, entries, audit }, &mut reporter)
+            .and_then(|outcome| {
+                let warned = foreign_not
+                    .map_or(Ok(()), |check| reporter.warn_of_charset(check, charset.get()));
+                warned.and_then(|()| reporter.finish(&outcome)).map_err(engine::Error::Output)?;
+                Ok(outcome.passed)
+            });
+    let passed = passed.map_err(|error| problem(error, &report));
+    // The process is about to end, and freeing a large plan takes a tenth of its time.
+    std::mem::forget(plan);
+    passed
+}
+
+fn problem(error: engine::Error<'_>, report: &ReportOptions) -> Problem {
+    let name = &report.input_name;
+    match error {
+        engine::Error::EmptyInput => anyhow!("{name} is empty; --allow-empty allows that").into(),
+        engine::Error::Input(error) => anyhow!(error).context(format!("cannot read {name}")).into(),
         engine::Error::Output(error) => anyhow!(error).context("cannot write the results").into(),
-        engine::Error::Limit(check, message) => {
+        engine::Error::Refused(check, message) => {
             Problem::at(check.source, SyntaxError::new(check.site.pattern.start as usize, message))
         }
-    })?;
-    reporter.finish(&outcome).context("cannot write the results")?;
-    std::mem::forget(plan);
-    Ok(outcome.passed)
+    }
+}
+
+fn report_options(args: &CheckArgs, folding: Folding, palette: Palette) -> ReportOptions {
+    let listing = match (args.json, args.ranges) {
+        (true, _) => Listing::Json,
+        (false, true) => Listing::Ranges,
+        (false, false) => Listing::Nothing,
+    };
+    ReportOptions {
+        input_name: input_name(&args.input_file),
+        folding,
+        palette,
+        listing,
+        verbosity: args.verbosity,
+        dump: dump_options(args),
+    }
+}
+
+impl Problem {
+    /// Prints it, and gives the exit status.
+    fn report(self, palette: Palette) -> u8 {
+        match self {
+            Problem::Other(error) => complain_of(&error),
+            Problem::Refused(source, refusal) => {
+                complain(&report::syntax_error(&source, &refusal.error, palette));
+                if refusal.counts_as_failure {
+                    return FAILED;
+                }
+            }
+        }
+        TROUBLE
+    }
 }
 
 /// Of repeated options FileCheck takes the one that shows the most.

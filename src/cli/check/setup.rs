@@ -10,7 +10,8 @@ use super::args::CheckArgs;
 use crate::cli::common::{input_name, open_input};
 use crate::directive::filecheck::{Blanks, Prefixes, Scanner};
 use crate::directive::{Dialect, log};
-use crate::input::{self, Alternative, Encoding, Folding, LineRegex};
+use crate::engine::Audit;
+use crate::input::{self, Alternative, Encoding, Entries, Folding, LineRegex};
 use crate::pattern::text::TextOptions;
 use crate::plan::{Plan, PlanBuilder, PlanOptions, Refusal};
 use crate::source::{Source, SyntaxError};
@@ -177,8 +178,20 @@ pub fn folding(args: &CheckArgs, plan: &Plan<'_>) -> Folding {
     }
 }
 
+/// How the input is cut into entries and what they are held to, if anything asks.
+pub fn entry_rules(args: &CheckArgs) -> Result<(Option<Entries>, Option<Audit>), Problem> {
+    let opener = line_regex("--entry-start", &args.entry_start, args.input.strip_ansi)?;
+    let required = line_regex("--must-match", &args.must_match, args.input.strip_ansi)?;
+    if args.dialect != Dialect::Log && opener.is_none() && required.is_none() {
+        return Ok((None, None));
+    }
+    let entries = Entries::new(opener);
+    let audit = required.map(|regex| Audit::new(regex, &entries, args.input.max_buffer));
+    Ok((Some(entries), audit))
+}
+
 /// The regex for all uses of the option `name`, if there are any.
-pub fn line_regex(
+fn line_regex(
     name: &str,
     patterns: &[String],
     strip_ansi: bool,

@@ -115,7 +115,7 @@ fn stream<'r>(
     let options = Options { allow_empty: true, ..options };
     run(plan, options, Input { window, entries: Some(entries), audit }, recorder).unwrap_or_else(
         |error| match error {
-            Error::Limit(..) => Outcome {
+            Error::Refused(..) => Outcome {
                 passed: false,
                 unmatched: Vec::new(),
                 more_unmatched: u64::MAX,
@@ -489,4 +489,57 @@ impl<'p> Sink<'p> for Silence {
     fn pause(&mut self) -> io::Result<()> {
         Ok(())
     }
+}
+
+#[test]
+fn stacks_and_names_stream_as_they_match_whole() {
+    let lines = [
+        "  #0 0x1 in f a.c:1",
+        "  #1 0x2 in g<int> b.c:2",
+        "  #2 0x3 in main m.c:3",
+        "",
+        "leak of g<x>",
+        "g<int>::h",
+    ];
+    let patterns = [
+        "{STACK}: [ a.c ... ]",
+        "{STACK}: [ ... m.c:3 ]",
+        "{STACK}: [ _ _ ]",
+        "{IDENT}: g<*>",
+        ": leak",
+        ": main",
+        ": {{1[[:space:]] }}",
+    ];
+    let mut passed = 0;
+    for seed in seeds(80) {
+        let mut rng = Rng::with_seed(seed);
+        let mut directive = || {
+            format!(
+                "CHECK{}{}\n",
+                rng.choice(["", "", "-NOT", "-DAG", "-LABEL"]).unwrap(),
+                rng.choice(patterns).unwrap()
+            )
+        };
+        let check = (0..1 + seed % 4).map(|_| directive()).collect();
+        let mut piece = || if rng.bool() { lines[..rng.usize(1..4)].join("\n") } else { rng.choice(lines).unwrap().into() } + "\n";
+        let case =
+            RandomCase { check, input: (0..6).map(|_| piece()).collect(), options: Vec::new() };
+        with_plan(&case, |plan, options, folding| {
+            let mut whole = Recorder { input: case.input.as_bytes(), folding, events: Vec::new() };
+            passed += usize::from(
+                stream(plan, options, Rules::default(), &mut whole, case.input.as_bytes(), 1 << 10)
+                    .passed,
+            );
+            outcomes(
+                plan,
+                options,
+                Rules::default(),
+                whole.input,
+                folding,
+                &whole.events,
+                &format!("{case:?}"),
+            );
+        });
+    }
+    assert!(passed > 20, "only {passed} cases pass");
 }

@@ -10,6 +10,7 @@ use regex::bytes::Regex;
 use super::Event;
 use crate::directive::Kind;
 use crate::engine::Options;
+use crate::pattern::Hit;
 use crate::pattern::variable::{Value, Values, Variable};
 use crate::plan::{Check, Plan};
 
@@ -68,12 +69,13 @@ pub fn filecheck(plan: &Plan<'_>, options: Options, text: &[u8]) -> Vec<Event> {
 impl Model<'_> {
     /// An error means that the check cannot be bound.
     fn find(&self, check: &Check<'_>, range: Range<usize>) -> Result<Option<Found>, ()> {
-        let found = check
-            .pattern
-            .find_in(&self.values, &self.text[..range.end], range.start)
-            .map_err(drop)?;
-        Ok(found.map(|(found, captures)| {
-            (if check.kind == Kind::Empty { found.end..found.end } else { found }, captures)
+        let found = check.pattern.find_in(&self.values, &self.text[range.clone()]).map_err(drop)?;
+        Ok(found.map(|Hit { range: Range { start, end }, captures }| {
+            (
+                range.start + if check.kind == Kind::Empty { end } else { start }
+                    ..range.start + end,
+                captures,
+            )
         }))
     }
 

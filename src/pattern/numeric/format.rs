@@ -127,7 +127,7 @@ impl Format {
 }
 
 pub fn too_many_digits() -> BindError {
-    BindError::Limit(format!("a number is past the limit of {} digits", limits::NUMBER_DIGITS))
+    BindError::Refused(format!("a number is past the limit of {} digits", limits::NUMBER_DIGITS))
 }
 
 impl fmt::Display for Format {

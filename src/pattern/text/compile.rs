@@ -90,7 +90,7 @@ impl<'p> Compiler<'p> {
     fn finish(mut self) -> Result<Program<'p>, BindError> {
         if self.overflowed || u32::try_from(self.program.bytes.len()).is_err() {
             let limit = limits::REGEX_INSTRUCTIONS;
-            return Err(BindError::Limit(format!(
+            return Err(BindError::Refused(format!(
                 "the pattern is past the size limit of {limit} instructions"
             )));
         }

@@ -16,7 +16,7 @@ use super::node::UNBOUNDED;
 use super::program::{Instruction, Part, Program};
 use super::{RegexSyntax, automaton};
 use crate::limits::LimitError;
-use crate::pattern::{Found, Reach};
+use crate::pattern::Reach;
 use crate::source::{line_end, line_start};
 
 /// The backtracker's steps that take about as long as building an automaton.
@@ -49,6 +49,14 @@ enum Automaton {
     Deferred(u64),
     Built(meta::Regex),
     TooLarge,
+}
+
+/// A match, in offsets of the text that was searched.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Found {
+    pub range: Range<usize>,
+    /// Where each group starts and ends, if the pattern defines variables.
+    pub groups: Vec<usize>,
 }
 
 /// A literal that every match holds.

@@ -27,7 +27,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 pub use backtrack::Scratch;
-pub use matcher::{Needle, TextMatcher};
+pub use matcher::{Found, Needle, TextMatcher};
 pub use outline::Outline;
 pub use parse::TextParser;
 pub use standalone::Standalone;

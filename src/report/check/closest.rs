@@ -150,10 +150,10 @@ impl Likeness {
         let first_best = (0..width).min_by_key(|&at| cost(unit, at)).unwrap_or(0);
         let edits = usize::from(cost(unit, first_best));
         // Changing the last bytes costs the same as lacking them, and is the likelier story.
-        let ties = (first_best..width)
+        let mut ties = (first_best..width)
             .take(2 * edits + 1)
             .filter(|&at| usize::from(cost(unit, at)) == edits);
-        let mut at = ties.last().unwrap_or(0);
+        let mut at = ties.next_back().unwrap_or(0);
         let mut ends = None;
         let mut starts = (0, at);
         while unit > 0 && cost(unit, at) > 0 {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::lines::{Line, Subject, lines};
 use super::page::{Page, Row};
 use super::wording::{self, counted, place};
-use super::{Context, hints, hunk};
+use super::{Context, hints, hunk, stacks};
 use crate::directive::Kind;
 use crate::engine::{Failure, Reason, Scene, Span, Unmatched};
 use crate::input::Position;
@@ -56,10 +56,16 @@ pub fn explain<'p>(context: Context<'p>, failure: &Failure<'p>) -> Explained {
         {
             quote(&mut page, context, scene, found, "found");
         }
+        (Reason::WrongLine { found }, _) if check.pattern.is_tall() => {
+            quote(&mut page, context, scene, found, "found")
+        }
+        (Reason::NotFound { rejected: Some(rejected), .. }, _) => {
+            stacks::explain(&mut page, &subject, rejected)
+        }
         (_, Kind::Same) => compared = same_line(&mut page, &subject, scene),
-        (_, Kind::Next | Kind::Empty) => compared = run_of_lines(&mut page, &subject, scene),
-        _ if check.pattern.is_structural()
-            && super::structure::explain(&mut page, &subject, scene) => {}
+        (_, Kind::Next | Kind::Empty) if !check.pattern.is_tall() => {
+            compared = run_of_lines(&mut page, &subject, scene)
+        }
         _ => {
             compared = closest_line(&mut page, &subject, scene);
             closest = compared.as_ref().map(|line| line.start);
@@ -254,7 +260,7 @@ fn search_range(
         _ => String::new(),
     };
     page.note(format_args!("the search range starts at {}{after}{until}", at(context, start)));
-    if is_anywhere && matches!(reason, Reason::NotFound { .. }) {
+    if is_anywhere && matches!(reason, Reason::NotFound { rejected: None, .. }) {
         let inside = |byte: u64| byte.clamp(start.byte, end.byte);
         let kept: u64 = scene
             .excerpts

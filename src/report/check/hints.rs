@@ -6,7 +6,7 @@ use super::lines::{Line, Subject};
 use super::wording::place;
 use crate::directive::{Dialect, Kind};
 use crate::engine::{Failure, Reason};
-use crate::input::{Edge, Folding, Position, ansi};
+use crate::input::{Charset, Edge, Folding, Position, ansi};
 use crate::pattern::text::RegexSyntax;
 use crate::pattern::text::escapes::perl_escapes;
 use crate::pattern::variable::BindError;
@@ -38,7 +38,12 @@ pub fn hints(
 }
 
 fn perl_escape(subject: &Subject<'_, '_>) -> Option<String> {
-    subject.check.pattern.regex_syntax().filter(|&syntax| syntax == RegexSyntax::Posix)?;
+    subject
+        .check
+        .pattern
+        .as_text()?
+        .regex_syntax()
+        .filter(|&syntax| syntax == RegexSyntax::Posix)?;
     let found = *perl_escapes(subject.check.text()).first()?;
     Some(format!(
         "in a POSIX regex \\{0} is the letter {0}; write {1}, or pass --regex=perl",
@@ -83,27 +88,24 @@ fn colour(subject: &Subject<'_, '_>, failure: &Failure<'_>) -> Option<String> {
     subject
         .check
         .pattern
-        .bind(subject.values)
-        .ok()?
-        .find_in(&Folding { strip_ansi: true, ..folding }.of(text))?;
+        .find_in(subject.values, &Folding { strip_ansi: true, ..folding }.of(text))
+        .ok()??;
     Some("the input has colour codes, and matches without them; pass --strip-ansi".into())
 }
 
 fn encoding(subject: &Subject<'_, '_>, failure: &Failure<'_>) -> Option<String> {
-    let pattern = Some(&subject.outline.text).filter(|text| !text.is_ascii())?;
-    let input = Some(searched(failure)).filter(|text| !text.is_ascii())?;
-    // An excerpt may end in the middle of a character.
-    let is_utf8 = |text: &[u8]| {
-        str::from_utf8(text).map_or_else(|error| error.error_len().is_none(), |_| true)
-    };
-    match (str::from_utf8(pattern).is_ok(), is_utf8(input)) {
-        (true, false) => Some(
-            "the pattern is UTF-8 and the input is not; if it is Latin-1, pass --encoding latin1"
-                .into(),
+    charset_clash(Charset::of(&subject.outline.text, false), Charset::of(searched(failure), true))
+        .map(String::from)
+}
+
+/// Why a pattern cannot match input beyond ASCII, if their encodings differ.
+pub fn charset_clash(pattern: Charset, input: Charset) -> Option<&'static str> {
+    match (pattern, input) {
+        (Charset::Utf8, Charset::Other) => Some(
+            "the pattern is UTF-8 and the input is not; if it is Latin-1, pass --encoding latin1",
         ),
-        (false, true) => Some(
-            "the input is UTF-8 and the check file is not, perhaps Latin-1; save it as UTF-8"
-                .into(),
+        (Charset::Other, Charset::Utf8) => Some(
+            "the input is UTF-8 and the pattern is not, perhaps Latin-1; save the check file as UTF-8",
         ),
         _ => None,
     }
@@ -141,14 +143,14 @@ fn matches_in(
         .iter()
         .filter(move |excerpt| start < excerpt.end_byte() && excerpt.start.byte < end);
     let is_missing =
-        matches!(failure.reason, Reason::NotFound { matched: 0 } | Reason::WrongLine { .. })
+        matches!(failure.reason, Reason::NotFound { matched: 0, .. } | Reason::WrongLine { .. })
             && subject.check.kind != Kind::Empty;
     excerpts.filter(move |_| is_missing).filter_map(move |excerpt| {
         let (before, text) = excerpt.text
             [..(end.min(excerpt.end_byte()) - excerpt.start.byte) as usize]
             .split_at(start.saturating_sub(excerpt.start.byte) as usize);
         let folding = subject.context.options.folding;
-        let found = subject.check.pattern.bind(subject.values).ok()?.find_in(&folding.of(text))?;
+        let found = subject.check.pattern.find_in(subject.values, &folding.of(text)).ok()??;
         Some(
             excerpt
                 .start
@@ -162,7 +164,7 @@ fn before_range(subject: &Subject<'_, '_>, failure: &Failure<'_>) -> Option<Stri
     let (start, previous) = (failure.scene.searched.start, failure.scene.previous?);
     let line_start = start.byte + 1 - start.column;
     let is_greedy = [".*", ".+"].iter().any(|run| previous.text().contains_str(run))
-        && previous.pattern.regex_syntax().is_some();
+        && previous.pattern.as_text().is_some_and(|text| text.regex_syntax().is_some());
     if is_greedy && matches_in(subject, failure, line_start, start.byte + 1).next().is_some() {
         return Some(format!(
             "the text is on line {}, but the .* of {} took it, as it takes all that it can; use a narrower class",

@@ -150,15 +150,14 @@ impl<'p> Aligner<'_, 'p> {
             if check.kind == Kind::Empty {
                 return !line.is_empty();
             }
-            let Ok(mut matcher) = check.pattern.bind(values) else {
+            let Ok(found) = check.pattern.find_in(values, line) else {
                 // A value is unknown because the line that gives it differs. Any text will do for it.
                 check.pattern.defines().for_each(|variable| values.set(variable, None));
                 return Subject::new(self.context, check, values).likeness.compare(line).edits > 0;
             };
-            let Some(found) = matcher.find_in(line) else { return true };
-            check
-                .pattern
-                .captures(line, &found)
+            let Some(found) = found else { return true };
+            found
+                .captures
                 .into_iter()
                 .for_each(|(variable, value)| values.set(variable, Some(value)));
             line = &line[found.range.end..];

@@ -125,7 +125,7 @@ impl<'a, 'p> Subject<'a, 'p> {
             Difference { edits: 0, .. } => {
                 // The literal text is all there, so a regex is at fault.
                 let (part, start) =
-                    self.check.pattern.first_misfit(&self.outline, self.values, line)?;
+                    self.check.pattern.as_text()?.first_misfit(&self.outline, self.values, line)?;
                 let word =
                     line[start..].iter().take_while(|byte| !byte.is_ascii_whitespace()).count();
                 Some((self.outline.parts[part].span.clone(), start..start + word))

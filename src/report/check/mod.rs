@@ -8,7 +8,7 @@ mod hunk;
 mod json;
 mod lines;
 mod page;
-mod structure;
+mod stacks;
 mod wording;
 
 use std::io::{self, BufWriter, Write};
@@ -18,8 +18,8 @@ pub use dump::{DUMP_HELP, DumpFilter, DumpOptions, DumpWhen};
 use super::style::Palette;
 use super::terminal::escape;
 use crate::engine::{Detail, Failure, Match, Note, Outcome, Sink};
-use crate::input::Folding;
-use crate::plan::Plan;
+use crate::input::{Charset, Folding};
+use crate::plan::{Check, Plan};
 use dump::Dump;
 
 /// What is printed on standard output.
@@ -97,6 +97,18 @@ impl<'p, Out: Write, Err: Write> Reporter<'p, Out, Err> {
         let (matches, errors) = (self.matches, self.errors);
         self.list(Listing::Json, |out| json::summary(out, outcome, matches, errors))?;
         self.pause()
+    }
+
+    /// Warns that a negative check held only because it could not match input in `seen`.
+    pub fn warn_of_charset(&mut self, check: &Check<'_>, seen: Charset) -> io::Result<()> {
+        let Some(clash) = hints::charset_clash(Charset::of(check.text(), false), seen) else {
+            return Ok(());
+        };
+        self.diagnose(&format!(
+            "{}: warning: {} may miss what it forbids: {clash}\n",
+            wording::place(check),
+            escape(check.name())
+        ))
     }
 
     fn list(

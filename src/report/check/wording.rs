@@ -22,9 +22,10 @@ pub fn counted(count: u64, noun: &str) -> String {
 /// What went wrong, in one line that starts with the directive's name.
 pub fn headline(context: Context<'_>, Failure { check, reason, scene }: &Failure<'_>) -> String {
     let problem = match (reason, check.kind) {
-        (Reason::NotFound { matched: matched @ 1.. }, Kind::Count(count)) => {
+        (Reason::NotFound { matched: matched @ 1.., .. }, Kind::Count(count)) => {
             format!("only {matched} of {count} matches found")
         }
+        (Reason::NotFound { rejected: Some(_), .. }, _) => "no stack fits the filter".into(),
         (Reason::NotFound { .. }, Kind::Next) => "no match on the next line".into(),
         (Reason::NotFound { .. }, Kind::Same) => "no match on the rest of the line".into(),
         (Reason::NotFound { .. } | Reason::WrongLine { .. }, Kind::Empty) => {
