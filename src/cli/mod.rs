@@ -5,22 +5,29 @@ mod common;
 mod filter;
 mod find;
 mod lint;
+mod manual;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::report::terminal;
 
 /// The exit status of every command for an error, as opposed to a verdict.
 const TROUBLE: u8 = 2;
 
-/// Checks and filters what programs print.
+const EXAMPLES: &str = "\
+Examples:
+  cc -S -o - a.c | siftcheck check a.c
+  ./app 2>&1 | siftcheck filter --stack '[ ... fn(Pool<*>::grow) ... ]'
+  siftcheck find '$x >= $y + 1' src/";
+
+/// Checks and filters what programs print
 #[derive(Parser)]
-#[command(name = "siftcheck", version)]
+#[command(name = "siftcheck", version, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -29,11 +36,15 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Check(Box<check::CheckArgs>),
-    /// Find directives that check nothing
-    Lint(lint::Args),
     Filter(Box<filter::FilterArgs>),
     /// Search Rust code by example
     Find(find::Args),
+    /// Find directives that check nothing
+    Lint(lint::Args),
+    /// Print a shell's completion script
+    Completions(manual::CompletionsArgs),
+    /// Print the manual page
+    Man(manual::ManArgs),
 }
 
 pub fn main() -> ExitCode {
@@ -56,6 +67,8 @@ pub fn main() -> ExitCode {
         Command::Lint(args) => lint::run(args),
         Command::Filter(args) => filter::run(&args),
         Command::Find(args) => find::run(args),
+        Command::Completions(args) => manual::completions(&args, Cli::command()),
+        Command::Man(args) => manual::man(&args, Cli::command()),
     };
     outcome.unwrap_or_else(|error| {
         if is_closed_pipe(&error) {

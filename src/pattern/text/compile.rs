@@ -17,19 +17,20 @@ static NOTHING: ByteSet = ByteSet::EMPTY;
 pub fn compile<'p>(
     pattern: &TextPattern<'_>,
     pieces: &'p [Piece],
+    full_line: bool,
     values: &Values,
 ) -> Result<Program<'p>, BindError> {
     let mut compiler = Compiler::new(pattern);
     let padding = Instruction::Run { class: &SPACE, min: 0, max: UNBOUNDED };
     let padded = !pattern.options.strict_whitespace;
-    if pattern.full_line {
+    if full_line {
         compiler.push(Instruction::Look(LookCode(Look::StartLF)));
         compiler.program.instructions.extend(padded.then_some(padding));
     }
     for piece in pieces {
         compiler.piece(piece, pattern, values)?;
     }
-    if pattern.full_line && pieces.len() == pattern.pieces.len() {
+    if full_line {
         compiler.program.instructions.extend(padded.then_some(padding));
         compiler.push(Instruction::Look(LookCode(Look::EndLF)));
     }

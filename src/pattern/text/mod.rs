@@ -163,6 +163,6 @@ impl<'s> TextPattern<'s> {
         if self.pieces.is_empty() {
             return Ok(TextMatcher::literal(Cow::Borrowed(&self.text), self.options.ignore_case));
         }
-        compile::compile(self, &self.pieces, values).map(TextMatcher::new)
+        compile::compile(self, &self.pieces, self.full_line, values).map(TextMatcher::new)
     }
 }

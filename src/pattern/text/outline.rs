@@ -68,6 +68,25 @@ impl TextPattern<'_> {
         outline
     }
 
+    /// The text before or after its match that keeps it from matching all of `line`, if it must.
+    pub fn surplus(&self, values: &Values, line: &[u8]) -> Option<Range<usize>> {
+        self.full_line.then_some(())?;
+        let found = self.match_of(self.pieces.len(), values, line)?;
+        let rest = &line[found.end..];
+        let is_padding = |text: &[u8]| text == b" " && !self.options.strict_whitespace;
+        if found.start > 0 && !is_padding(&line[..found.start]) {
+            return Some(0..found.start);
+        }
+        (!rest.is_empty() && !is_padding(rest)).then_some(found.end..line.len())
+    }
+
+    /// Where its first `count` pieces match, anywhere in `line`.
+    fn match_of(&self, count: usize, values: &Values, line: &[u8]) -> Option<Range<usize>> {
+        let pieces = self.pieces.get(..count).filter(|pieces| !pieces.is_empty())?;
+        let mut matcher = TextMatcher::new(compile::compile(self, pieces, false, values).ok()?);
+        Some(matcher.find(line, 0..line.len() + 1, &mut Scratch::default()).ok()??.range)
+    }
+
     /// The first part of `outline` at which the pattern stops matching in
     /// `line`, and where the match of the parts before it ends.
     pub fn first_misfit(
@@ -76,21 +95,7 @@ impl TextPattern<'_> {
         values: &Values,
         line: &[u8],
     ) -> Option<(usize, usize)> {
-        let end_of = |part: &OutlinePart| {
-            let program = compile::compile(
-                self,
-                self.pieces.get(..part.pieces).filter(|pieces| !pieces.is_empty())?,
-                values,
-            )
-            .ok()?;
-            Some(
-                TextMatcher::new(program)
-                    .find(line, 0..line.len() + 1, &mut Scratch::default())
-                    .ok()??
-                    .range
-                    .end,
-            )
-        };
+        let end_of = |part: &OutlinePart| Some(self.match_of(part.pieces, values, line)?.end);
         let fitting =
             outline.parts.partition_point(|part| part.span.is_empty() || end_of(part).is_some());
         let end = outline.parts[..fitting].last().and_then(end_of).unwrap_or(0);

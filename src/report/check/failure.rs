@@ -5,14 +5,14 @@ use std::ops::Range;
 
 use super::lines::{Line, Subject, lines};
 use super::page::{Page, Row};
-use super::wording::{self, counted, place};
+use super::wording::{self, clipped, counted, place};
 use super::{Context, hints, hunk, stacks};
 use crate::directive::Kind;
 use crate::engine::{Failure, Reason, Scene, Span, Unmatched};
 use crate::input::Position;
 use crate::pattern::variable::{BindError, Values};
 use crate::plan::next_lines;
-use crate::report::terminal::{self, escape};
+use crate::report::terminal::escape;
 
 /// The most variables whose origins are told.
 const VARIABLES: usize = 3;
@@ -79,15 +79,7 @@ pub fn explain<'p>(context: Context<'p>, failure: &Failure<'p>) -> Explained {
         hints::hints(&subject, failure, compared.as_ref()).iter().for_each(|hint| page.hint(hint));
     }
     for waiting in wording::never_tried(context, failure) {
-        page.error_at(
-            waiting,
-            &format!(
-                "{}: {}: {}",
-                escape(waiting.name()),
-                wording::NEVER_MATCHED,
-                clipped(waiting.text())
-            ),
-        );
+        page.error_at(waiting, &wording::never_matched(waiting));
     }
     Explained { text: page.text, closest }
 }
@@ -95,7 +87,7 @@ pub fn explain<'p>(context: Context<'p>, failure: &Failure<'p>) -> Explained {
 pub fn unmatched(context: Context<'_>, unmatched: &Unmatched) -> String {
     let mut page = Page::new(context);
     page.error(at(context, unmatched.line.start), &wording::unmatched(unmatched));
-    page.quote(unmatched.line.start.line, &unmatched.line.text, None);
+    page.quote(&[Row::actual(unmatched.line.start.line, &unmatched.line.text, None)]);
     page.text
 }
 
@@ -110,10 +102,6 @@ pub fn more_unmatched(context: Context<'_>, count: u64) -> String {
 
 fn at(context: Context<'_>, position: Position) -> String {
     format!("{}:{}:{}", escape(&context.options.input_name), position.line, position.column)
-}
-
-fn clipped(text: &[u8]) -> String {
-    terminal::mark(text, 0..0).text
 }
 
 fn unbound(page: &mut Page<'_>, context: Context<'_>, error: &BindError) {
@@ -136,9 +124,9 @@ fn unbound(page: &mut Page<'_>, context: Context<'_>, error: &BindError) {
 fn quote(page: &mut Page<'_>, context: Context<'_>, scene: &Scene<'_>, found: &Span, verb: &str) {
     page.note(format_args!("{verb} at {}", at(context, found.start)));
     let bytes = found.start.byte..found.end.byte;
-    for line in lines(scene, bytes.start..bytes.end.saturating_sub(1).max(bytes.start)).take(3) {
-        page.quote(line.number(), line.text, Some(line.part(bytes.clone())));
-    }
+    let rows = lines(scene, bytes.start..bytes.end.saturating_sub(1).max(bytes.start))
+        .map(|line| Row::actual(line.number(), line.text, Some(line.part(bytes.clone()))));
+    page.quote(&rows.take(3).collect::<Vec<_>>());
 }
 
 /// The kept lines from the start of the search range on, for as long as none is missing.

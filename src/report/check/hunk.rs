@@ -186,7 +186,10 @@ impl<'p> Aligner<'_, 'p> {
                     })
                     .count();
                 if confirmed == wanted {
-                    return (steps, lines);
+                    // A line that matches on the way there must not be called changed.
+                    let (seen, nearer) = best;
+                    let is_on_the_way = seen > 0 && nearer.0 <= steps && nearer.1 <= lines;
+                    return if is_on_the_way { nearer } else { (steps, lines) };
                 }
                 // A lone match far away is more likely chance than the run going on.
                 if confirmed > best.0 && distance <= 2 * confirmed {

@@ -114,7 +114,7 @@ pub fn failed(out: &mut impl Write, context: Context<'_>, failure: &Failure<'_>)
         &Event::Error { directive: Some(directive(failure.check)), reason, message, found },
     )?;
     wording::never_tried(context, failure).try_for_each(|check| {
-        let message = format!("{}: {}", check.name().to_str_lossy(), wording::NEVER_MATCHED);
+        let message = wording::never_matched(check);
         write(
             out,
             &Event::Error { directive: Some(directive(check)), reason, message, found: None },

@@ -123,9 +123,13 @@ impl<'a, 'p> Subject<'a, 'p> {
     fn differing_parts(&self, line: &[u8]) -> Option<(Range<usize>, Range<usize>)> {
         match self.likeness.compare(line) {
             Difference { edits: 0, .. } => {
-                // The literal text is all there, so a regex is at fault.
-                let (part, start) =
-                    self.check.pattern.as_text()?.first_misfit(&self.outline, self.values, line)?;
+                // The literal text is all there, so other text on its line or a regex is at fault.
+                let pattern = self.check.pattern.as_text()?;
+                if let Some(surplus) = pattern.surplus(self.values, line) {
+                    let edge = if surplus.start == 0 { 0 } else { self.outline.text.len() };
+                    return Some((edge..edge, surplus));
+                }
+                let (part, start) = pattern.first_misfit(&self.outline, self.values, line)?;
                 let word =
                     line[start..].iter().take_while(|byte| !byte.is_ascii_whitespace()).count();
                 Some((self.outline.parts[part].span.clone(), start..start + word))

@@ -94,10 +94,13 @@ impl<'p> Page<'p> {
         let _ = writeln!(self.text, "  {}", terminal::mark(directive.trim_ascii_end(), 0..0).text);
     }
 
-    /// A line of input, with carets under `marked`.
-    pub fn quote(&mut self, number: u64, line: &[u8], marked: Option<Range<usize>>) {
-        let gutter = format!("  {number} |");
-        self.line(&gutter, Style::new(), line, marked);
+    /// Lines of input, with their marks.
+    pub fn quote(&mut self, rows: &[Row]) {
+        let width = spell(rows.iter().filter_map(|row| row.input).max()).len();
+        for row in rows {
+            let gutter = format!("  {:>width$} |", spell(row.input));
+            self.line(&gutter, Style::new(), &row.text, row.marked.clone());
+        }
     }
 
     pub fn diff(&mut self, check: &Check<'_>, actual: &str, rows: &[Row]) {
@@ -116,8 +119,7 @@ impl<'p> Page<'p> {
                 format_args!("+++ {actual}: {}", escape(&self.context.options.input_name))
             )
         );
-        let spell =
-            |number: Option<u64>| number.map(|number| number.to_string()).unwrap_or_default();
+
         let left = spell(rows.iter().filter_map(|row| row.directive.map(u64::from)).max()).len();
         let right = spell(rows.iter().filter_map(|row| row.input).max()).len();
         for row in rows {
@@ -163,4 +165,8 @@ impl<'p> Page<'p> {
         let _ =
             writeln!(self.text, "{} {text}", self.context.options.palette.paint(style, "hint:"));
     }
+}
+
+fn spell(number: Option<u64>) -> String {
+    number.map(|number| number.to_string()).unwrap_or_default()
 }

@@ -4,7 +4,7 @@ use super::Context;
 use crate::directive::{Dialect, Kind};
 use crate::engine::{Failure, Reason, Unmatched};
 use crate::plan::Check;
-use crate::report::terminal::escape;
+use crate::report::terminal::{Clip, escape};
 
 /// `check.txt:12`, or the option that gave the check.
 pub fn place(check: &Check<'_>) -> String {
@@ -17,6 +17,11 @@ pub fn place(check: &Check<'_>) -> String {
 /// `1 line` or `2 lines`.
 pub fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The start of `text`, escaped.
+pub fn clipped(text: &[u8]) -> String {
+    Clip::around(text, 0).text()
 }
 
 /// What went wrong, in one line that starts with the directive's name.
@@ -32,7 +37,7 @@ pub fn headline(context: Context<'_>, Failure { check, reason, scene }: &Failure
             "the next line is not empty".into()
         }
         (Reason::NotFound { .. }, _) if context.plan.dialect == Dialect::Log => {
-            NEVER_MATCHED.into()
+            return never_matched(check);
         }
         (Reason::NotFound { .. }, _) => "no match found".into(),
         (Reason::Taken { by, .. }, _) => {
@@ -66,7 +71,10 @@ pub fn headline(context: Context<'_>, Failure { check, reason, scene }: &Failure
     format!("{}: {problem}", String::from_utf8_lossy(check.name()))
 }
 
-pub const NEVER_MATCHED: &str = "never matched";
+/// Names the pattern, since one line of the log dialect can hold many.
+pub fn never_matched(check: &Check<'_>) -> String {
+    format!("{}: never matched: {}", escape(check.name()), clipped(check.text()))
+}
 
 /// The log dialect's positives that wait behind one that never matched.
 pub fn never_tried<'p>(
