@@ -3,10 +3,12 @@
 mod args;
 mod setup;
 mod spelling;
+#[cfg(test)]
+mod tests;
 
 use std::cell::Cell;
 use std::ffi::OsString;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::process::ExitCode;
 
 use anyhow::anyhow;
@@ -81,8 +83,24 @@ fn check(args: &CheckArgs, palette: Palette, stream: &mut Option<Stream>) -> Res
     let sources = Sources::read(args)?;
     let plan = sources
         .plan(args, |source, error| complain(&report::syntax_error(source, error, palette)))?;
-    let (entries, audit) = setup::entry_rules(args)?;
     let report = report_options(args, setup::folding(args, &plan), palette);
+    let rules = setup::entry_rules(args)?;
+    let stream = stream.insert(open_input(&args.input_file)?);
+    let reporter = Reporter::new(&plan, &report, io::stdout(), io::stderr());
+    let passed = verify(args, rules, stream, reporter).map_err(|error| problem(error, &report));
+    // The process is about to end, and freeing a large plan takes a tenth of its time.
+    std::mem::forget(plan);
+    passed
+}
+
+/// Runs the reporter's plan over `stream`.
+fn verify<'p>(
+    args: &CheckArgs,
+    (entries, audit): setup::EntryRules,
+    stream: impl Read,
+    mut reporter: Reporter<'p, impl Write, impl Write>,
+) -> Result<bool, engine::Error<'p>> {
+    let (plan, report) = reporter.subject();
     let options = engine::Options {
         allow_empty: args.allow_empty,
         allow_dag_overlap: args.allow_deprecated_dag_overlap,
@@ -95,25 +113,18 @@ fn check(args: &CheckArgs, palette: Palette, stream: &mut Option<Stream>) -> Res
         sizes.whole_input = DUMPED_INPUT;
     }
     let (foreign_not, charset) = (plan.first_foreign_not(), Cell::default());
-    let stream = stream.insert(open_input(&args.input_file)?);
-    let decoded = input::decode(stream, args.input.decoding.encoding)
-        .map_err(|error| problem(engine::Error::Input(error), &report))?;
-    let window =
-        Window::new(if foreign_not.is_some() { decoded.watched(&charset) } else { decoded }, sizes);
-
-    let mut reporter = Reporter::new(&plan, &report, io::stdout(), io::stderr());
-    let passed =
-        engine::run(&plan, options, engine::Input { window, entries, audit }, &mut reporter)
-            .and_then(|outcome| {
-                let warned = foreign_not
-                    .map_or(Ok(()), |check| reporter.warn_of_charset(check, charset.get()));
-                warned.and_then(|()| reporter.finish(&outcome)).map_err(engine::Error::Output)?;
-                Ok(outcome.passed)
-            });
-    let passed = passed.map_err(|error| problem(error, &report));
-    // The process is about to end, and freeing a large plan takes a tenth of its time.
-    std::mem::forget(plan);
-    passed
+    let mut decoded =
+        input::decode(stream, args.input.decoding.encoding).map_err(engine::Error::Input)?;
+    if foreign_not.is_some() {
+        decoded = decoded.watched(&charset);
+    }
+    let input = engine::Input { window: Window::new(decoded, sizes), entries, audit };
+    let outcome = engine::run(plan, options, input, &mut reporter)?;
+    if let Some(check) = foreign_not {
+        reporter.warn_of_charset(check, charset.get()).map_err(engine::Error::Output)?;
+    }
+    reporter.finish(&outcome).map_err(engine::Error::Output)?;
+    Ok(outcome.passed)
 }
 
 fn problem(error: engine::Error<'_>, report: &ReportOptions) -> Problem {

@@ -179,7 +179,9 @@ pub fn folding(args: &CheckArgs, plan: &Plan<'_>) -> Folding {
 }
 
 /// How the input is cut into entries and what they are held to, if anything asks.
-pub fn entry_rules(args: &CheckArgs) -> Result<(Option<Entries>, Option<Audit>), Problem> {
+pub type EntryRules = (Option<Entries>, Option<Audit>);
+
+pub fn entry_rules(args: &CheckArgs) -> Result<EntryRules, Problem> {
     let opener = line_regex("--entry-start", &args.entry_start, args.input.strip_ansi)?;
     let required = line_regex("--must-match", &args.must_match, args.input.strip_ansi)?;
     if args.dialect != Dialect::Log && opener.is_none() && required.is_none() {

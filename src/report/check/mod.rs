@@ -75,6 +75,11 @@ impl<'p, Out: Write, Err: Write> Reporter<'p, Out, Err> {
         }
     }
 
+    /// The plan that it reports on, and how.
+    pub fn subject(&self) -> (&'p Plan<'p>, &'p ReportOptions) {
+        (self.context.plan, self.context.options)
+    }
+
     pub fn finish(mut self, outcome: &Outcome) -> io::Result<()> {
         let context = self.context;
         for unmatched in &outcome.unmatched {

@@ -1,0 +1,332 @@
+//! Times `siftcheck check` on inputs that it generates: beside its peers, and beside itself on
+//! ten times the work.
+//!
+//! `cargo bench --bench check [-- WORD]` runs the rows whose names hold the word. It needs
+//! `FileCheck-22` (or `FILECHECK` naming another), ripgrep and GNU time.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use fastrand::Rng;
+
+const SIFTCHECK: &str = env!("CARGO_BIN_EXE_siftcheck");
+const RUNS: usize = 3;
+
+/// Writes the directives and the input for a size. The input must pass.
+type Generator = fn(usize, &mut dyn Write, &mut dyn Write) -> io::Result<()>;
+
+struct Workload {
+    name: &'static str,
+    options: &'static [&'static str],
+    generate: Generator,
+}
+
+const BANNED: &[&str] = &[
+    "--implicit-check-not=panic",
+    "--implicit-check-not=refused",
+    "--implicit-check-not=Unhandled",
+    "--implicit-check-not=stack overflow",
+    "--implicit-check-not=leaked",
+    "--implicit-check-not=abort",
+    "--implicit-check-not=CRITICAL",
+    "--implicit-check-not=no such file",
+];
+
+const LOG_DIALECT: &[&str] = &["--dialect=log"];
+
+/// About a megabyte of a web server's log, with padded columns.
+fn requests() -> String {
+    let mut rng = Rng::with_seed(1);
+    let mut request = || {
+        let method = rng.choice(["GET", "PUT", "DELETE"]).unwrap();
+        let folder = rng.choice(["users", "orders", "search", "assets"]).unwrap();
+        let (host, item, micros) = (rng.u8(..), rng.u32(..), rng.u32(..90_000));
+        format!(
+            "node-{host:<3} {method:<6} /api/{folder}/{item:08x}\tstatus=200 took {micros} us\n"
+        )
+    };
+    (0..16_000).map(|_| request()).collect()
+}
+
+/// A log in batches of a megabyte, and `directives` for each batch.
+fn log(
+    batches: usize,
+    check: &mut dyn Write,
+    input: &mut dyn Write,
+    directives: impl Fn(usize) -> String,
+) -> io::Result<()> {
+    let requests = requests();
+    for batch in 0..batches {
+        write!(
+            input,
+            "batch {batch} opened\n{requests}commit {batch} done\nbatch {batch} closed\n"
+        )?;
+        check.write_all(directives(batch).as_bytes())?;
+    }
+    Ok(())
+}
+
+/// A DAG for each of `count` lines, in another order.
+fn shuffled(
+    count: usize,
+    check: &mut dyn Write,
+    input: &mut dyn Write,
+    directives: impl Fn(usize) -> String,
+) -> io::Result<()> {
+    let mut order: Vec<usize> = (0..count).collect();
+    Rng::with_seed(2).shuffle(&mut order);
+    order.into_iter().try_for_each(|job| check.write_all(directives(job).as_bytes()))?;
+    (0..count).try_for_each(|job| writeln!(input, "job {job} started as t{job};\njoined t{job};"))
+}
+
+/// Words that the log does not have.
+fn absent_words(count: usize) -> Vec<String> {
+    let mut rng = Rng::with_seed(3);
+    (0..count).map(|_| (0..rng.usize(8..14)).map(|_| rng.lowercase()).collect()).collect()
+}
+
+const LOG_LITERAL: Workload = Workload {
+    name: "log, two literals",
+    options: &[],
+    generate: |batches, check, input| {
+        writeln!(check, "CHECK: batch 0 opened\nCHECK: batch {} closed", batches - 1)?;
+        log(batches, check, input, |_| String::new())
+    },
+};
+
+const LOG_NOTS: Workload = Workload {
+    name: "log, labels and 8 implicit nots",
+    options: BANNED,
+    generate: |batches, check, input| {
+        log(batches, check, input, |n| {
+            format!("CHECK-LABEL: batch {n} opened\nCHECK: commit {n}\n")
+        })
+    },
+};
+
+const LOG_REGEX: Workload = Workload {
+    name: "log, regex nots and numbers",
+    options: &[],
+    generate: |batches, check, input| {
+        let batch =
+            "CHECK-NOT: {{status=[45][0-9]+}}\nCHECK: commit [[#N:]]\nCHECK-NEXT: [[#N]] cl\n";
+        log(batches, check, input, |_| batch.into())
+    },
+};
+
+const DAGS: Workload = Workload {
+    name: "DAG lines, shuffled",
+    options: &[],
+    generate: |count, check, input| {
+        shuffled(count, check, input, |job| format!("CHECK-DAG: job {job} started\n"))
+    },
+};
+
+const NEGATIVES: Workload = Workload {
+    name: "log dialect, MB with 1,000 negatives",
+    options: LOG_DIALECT,
+    generate: |batches, check, input| {
+        writeln!(check, "not: {}", absent_words(1_000).join(" "))?;
+        log(batches, check, input, |_| String::new())
+    },
+};
+
+const AGAINST_FILECHECK: [(Workload, usize); 4] =
+    [(LOG_LITERAL, 128), (LOG_NOTS, 128), (LOG_REGEX, 128), (DAGS, 20_000)];
+
+/// Each with the smaller of its two sizes.
+const GROWING: [(Workload, usize); 13] = [
+    (LOG_LITERAL, 300),
+    (LOG_NOTS, 300),
+    (LOG_REGEX, 300),
+    (
+        Workload {
+            name: "NEXT lines",
+            options: &[],
+            generate: |count, check, input| {
+                writeln!(check, "CHECK: top").and(writeln!(input, "top"))?;
+                (0..count).try_for_each(|n| {
+                    writeln!(check, "CHECK-NEXT: [[V:%[0-9]+]] = {n}")
+                        .and(writeln!(input, "%{n} = {n}"))
+                })
+            },
+        },
+        50_000,
+    ),
+    (
+        Workload {
+            name: "labels",
+            options: BANNED,
+            generate: |count, check, input| {
+                (0..count).try_for_each(|n| {
+                    writeln!(check, "CHECK-LABEL: f{n}:\nCHECK: ret")
+                        .and(writeln!(input, "f{n}:\n ret"))
+                })
+            },
+        },
+        50_000,
+    ),
+    (DAGS, 20_000),
+    (
+        Workload {
+            name: "DAG lines, identical",
+            options: &[],
+            generate: |count, check, input| {
+                shuffled(count, check, input, |_| "CHECK-DAG: started\n".into())
+            },
+        },
+        20_000,
+    ),
+    (
+        Workload {
+            name: "DAG lines with regexes",
+            options: &[],
+            generate: |count, check, input| {
+                shuffled(count, check, input, |job| {
+                    format!("CHECK-DAG: job {job} {{{{[a-z]+}}}} as {{{{.*}}}};\n")
+                })
+            },
+        },
+        20_000,
+    ),
+    (
+        Workload {
+            name: "DAG pairs with variables",
+            options: &[],
+            generate: |count, check, input| {
+                shuffled(count, check, input, |job| {
+                    format!(
+                        "CHECK-DAG: job {job} started as [[T:t[0-9]+]]\nCHECK-DAG: joined [[T]];\n"
+                    )
+                })
+            },
+        },
+        20_000,
+    ),
+    (
+        Workload {
+            name: "one line, MB",
+            options: &[],
+            generate: |megabytes, check, input| {
+                writeln!(check, "CHECK-NOT: took {{{{[0-9]+}}}} ms\nCHECK: the end")?;
+                write!(input, "{}the end", requests().replace('\n', " ").repeat(megabytes))
+            },
+        },
+        10,
+    ),
+    (
+        Workload {
+            name: "`.*a.*a.*b` on a line of `a`, MB",
+            options: &[],
+            generate: |megabytes, check, input| {
+                writeln!(check, "CHECK-NOT: {{{{.*}}}}a{{{{.*}}}}a{{{{.*}}}}b")?;
+                writeln!(input, "b{}", "a".repeat(megabytes * 1_000_000))
+            },
+        },
+        10,
+    ),
+    (NEGATIVES, 50),
+    (
+        Workload {
+            name: "log dialect, negatives over 50 MB",
+            options: LOG_DIALECT,
+            generate: |count, check, input| {
+                writeln!(check, "not: {}", absent_words(count).join(" "))?;
+                log(50, check, input, |_| String::new())
+            },
+        },
+        1_000,
+    ),
+];
+
+#[derive(Clone, Copy)]
+struct Cost {
+    seconds: f64,
+    mebibytes: f64,
+}
+
+impl std::fmt::Display for Cost {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{:.3} s, {:.0} MiB", self.seconds, self.mebibytes)
+    }
+}
+
+/// Runs `command` in `folder` with the input coming through a pipe. It must exit with `status`.
+fn run(folder: &Path, command: &[&str], status: i32) -> io::Result<Cost> {
+    let start = Instant::now();
+    let mut producer =
+        Command::new("cat").arg(folder.join("input")).stdout(Stdio::piped()).spawn()?;
+    let ended = Command::new("time")
+        .args(["--quiet", "--format=%M", "--output=peak"])
+        .args(command)
+        .current_dir(folder)
+        .stdin(producer.stdout.take().unwrap())
+        .stdout(Stdio::null())
+        .status()
+        .map_err(|error| io::Error::other(format!("cannot run GNU time: {error}")))?;
+    producer.wait()?;
+    let seconds = start.elapsed().as_secs_f64();
+    assert_eq!(ended.code(), Some(status), "{command:?}");
+    let kibibytes: f64 = fs::read_to_string(folder.join("peak"))?.trim().parse().unwrap();
+    Ok(Cost { seconds, mebibytes: kibibytes / 1024.0 })
+}
+
+/// The costs of siftcheck and then of `peers`, which have their exit statuses beside them.
+fn race(workload: &Workload, size: usize, peers: &[(&[&str], i32)]) -> io::Result<Vec<Cost>> {
+    let folder = tempfile::tempdir()?;
+    let create = |name| File::create(folder.path().join(name)).map(BufWriter::new);
+    let (mut check, mut input) = (create("check")?, create("input")?);
+    (workload.generate)(size, &mut check, &mut input)?;
+    check.flush()?;
+    input.into_inner()?.sync_all()?;
+    fs::write(folder.path().join("words"), absent_words(1_000).join("\n"))?;
+
+    let ours = [&[SIFTCHECK, "check", "check"], workload.options].concat();
+    let commands = [&[(&ours[..], 0)], peers].concat();
+    let mut best = vec![Cost { seconds: f64::INFINITY, mebibytes: 0.0 }; commands.len()];
+    // In turns, and the best of each: other load only ever adds time.
+    for _ in 0..RUNS {
+        for (best, (command, status)) in best.iter_mut().zip(&commands) {
+            let cost = run(folder.path(), command, *status)?;
+            *best = Cost { seconds: best.seconds.min(cost.seconds), ..cost };
+        }
+    }
+    Ok(best)
+}
+
+fn main() -> io::Result<()> {
+    let word = std::env::args().skip(1).find(|arg| !arg.starts_with('-')).unwrap_or_default();
+    let is_wanted = |(workload, _): &&(Workload, usize)| workload.name.contains(&word);
+    let filecheck = std::env::var("FILECHECK").unwrap_or("FileCheck-22".into());
+    let compare = |workload: &Workload, size, peer: &[&str], status| {
+        let costs = race(workload, size, &[(peer, status), (&["cat"], 0)])?;
+        let [ours, theirs, floor] = costs[..] else { unreachable!() };
+        let (name, peer, ratio) = (workload.name, peer[0], theirs.seconds / ours.seconds);
+        println!(
+            "| {name} | {size} | {ours} | {peer}: {theirs} | {ratio:.1} | {:.3} s |",
+            floor.seconds
+        );
+        io::Result::Ok(())
+    };
+
+    println!(
+        "| workload | size | siftcheck | peer | times faster | `cat` |\n|---|--:|--:|--:|--:|--:|"
+    );
+    for (workload, size) in AGAINST_FILECHECK.iter().filter(is_wanted) {
+        compare(workload, *size, &[&[&filecheck, "check"], workload.options].concat(), 0)?;
+    }
+    if NEGATIVES.name.contains(&word) {
+        compare(&NEGATIVES, 500, &["rg", "-F", "-f", "words"], 1)?;
+    }
+
+    println!("\n| workload | size | at that size | at ten times | growth |\n|---|--:|--:|--:|--:|");
+    for (workload, size) in GROWING.iter().filter(is_wanted) {
+        let (small, large) = (race(workload, *size, &[])?[0], race(workload, 10 * size, &[])?[0]);
+        let growth = large.seconds / small.seconds;
+        println!("| {} | {size} | {small} | {large} | {growth:.1} |", workload.name);
+    }
+    Ok(())
+}
