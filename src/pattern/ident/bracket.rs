@@ -64,6 +64,17 @@ impl Brackets {
         self.pairs[pair].1.map(|close| close + 1)
     }
 
+    /// The first bracket that lies inside `depth` others.
+    pub fn first_beyond(&self, depth: usize) -> Option<usize> {
+        let mut closes = Vec::new();
+        let is_beyond = |&&(open, close): &&(usize, Option<usize>)| {
+            while closes.pop_if(|close| *close < open).is_some() {}
+            closes.push(close.unwrap_or(usize::MAX));
+            closes.len() > depth
+        };
+        self.pairs.iter().find(is_beyond).map(|&(open, _)| open)
+    }
+
     pub fn first_unclosed(&self) -> Option<usize> {
         self.pairs.iter().find(|(_, close)| close.is_none()).map(|&(open, _)| open)
     }

@@ -98,6 +98,16 @@ impl Glob {
     }
 
     fn match_name(&self, reader: &Reader, name: Range<usize>, parts: &[Part]) -> Option<NameMatch> {
+        self.match_parts(reader, name.clone(), parts)
+            .or_else(|| self.match_parts(reader, name, &reader.unwrap_self_type(parts)?))
+    }
+
+    fn match_parts(
+        &self,
+        reader: &Reader,
+        name: Range<usize>,
+        parts: &[Part],
+    ) -> Option<NameMatch> {
         let parts = match parts {
             [path @ .., last]
                 if !path.is_empty() && is_symbol_hash(&reader.text[last.base.clone()]) =>

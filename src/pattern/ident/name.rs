@@ -70,6 +70,16 @@ impl<'t> Reader<'t> {
         }
     }
 
+    /// The parts of `a::T::f`, if `parts` are those of `<a::T>::f`. Rust prints
+    /// one method in either way, depending on how its symbol was mangled.
+    pub fn unwrap_self_type(&self, parts: &[Part]) -> Option<Vec<Part>> {
+        let (first, rest) = parts.split_first().filter(|(first, _)| first.base.is_empty())?;
+        let (inside, mut unwrapped) = (first.arguments.clone()?, Vec::new());
+        let end = self.name(inside.start, Spacing::Tight, &mut unwrapped)?;
+        unwrapped.extend_from_slice(rest);
+        (end == inside.end).then_some(unwrapped)
+    }
+
     /// Where a part would start after the `::` at `at`.
     fn after_scope(&self, at: usize, spacing: Spacing) -> Option<usize> {
         let colons = skip_blanks(self.text, at);

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::name::{Part, Reader, Spacing};
 use super::token::{is_symbol_hash, skip_blanks, word_end};
 use super::{Glob, GlobPart, signature};
+use crate::limits::NESTING;
 use crate::source::SyntaxError;
 
 impl Glob {
@@ -25,6 +26,9 @@ impl Glob {
 
 fn parse_name(text: &[u8], in_any_namespace: bool) -> Result<Glob, SyntaxError> {
     let reader = Reader::new(text);
+    if let Some(open) = reader.brackets().first_beyond(NESTING) {
+        return Err(SyntaxError::new(open, format!("past the nesting limit of {NESTING}")));
+    }
     if let Some(open) = reader.brackets().first_unclosed() {
         let message = format!("this `{}` is never closed", char::from(text[open]));
         return Err(SyntaxError::new(open, message));
