@@ -59,6 +59,18 @@ fn gdb_frames_may_be_wrapped() {
 }
 
 #[test]
+fn gdb_arguments_may_start_on_the_next_line() {
+    let text = "#0  f<int>(T &)\n    (a=1) at a.c:1\n#1  0x02 in g\n    (a={\n      b = 1})\n    at b.c:2\n";
+    assert_reads(text, &["f<int>(T &)@a.c:1 | g@b.c:2"]);
+}
+
+#[test]
+fn a_gdb_prompt_starts_a_stack() {
+    let text = "(gdb) (gdb) #0  f () at a.c:1\n#1  0x02 in g () at b.c:2\n(gdb) #2  0x03 in h () at c.c:3\n";
+    assert_reads(text, &["f@a.c:1 | g@b.c:2", "h@c.c:3"]);
+}
+
+#[test]
 fn other_frames() {
     for (text, expected) in [
         (
@@ -112,7 +124,7 @@ fn ordinary_text_has_no_stack() {
     let text = "#1 priority (high)\n#2 0.532 building\nat 12:30:45\nat noon (or later)\n\
                 Caused by:\n    0: cannot open\n    1: not found\n  4488: 0.3843\n12:  std::move(x);\n\
                 x = 1; y = 2\nfor (;;) sleep 1\n\x1b[0;31merrors 2\nFile \"a\" is missing\n\
-                os.exit(1)\n  done.txt:12\n`a`: 3\n";
+                os.exit(1)\n  done.txt:12\n`a`: 3\n{ fn: [Function: f] }\n# 0x10 bytes a:1\n";
     assert_reads(text, &[]);
 }
 

@@ -19,23 +19,46 @@ pub fn frame(text: &[u8]) -> Option<Site<'_>> {
     if matches!(text, b"<signal handler called>" | b"<function called from gdb>") {
         return Some(Site::default());
     }
-    let addressed = after_address(text).and_then(|rest| after_word(after_blanks(rest)?, "in"));
-    let text = addressed.unwrap_or(text);
-    let open = memchr::memchr_iter(b'(', text).find(|&open| starts_arguments(text, open))?;
+    let text = without_address(text);
+    let open = memchr::memchr_iter(b'(', text)
+        .find(|&open| text[..open].ends_with(b" ") && starts_arguments(&text[open + 1..]))?;
     let arguments = &text[open..];
     let place = place(arguments);
     let is_frame = place.is_some()
         || arguments.contains_str(") from ")
-        || matches!(arguments.last(), Some(b')' | b',' | b'(')) && !sanitizer::strip_module(text).1;
+        || is_wrapped(arguments)
+        || arguments.ends_with(b")") && !sanitizer::strip_module(text).1;
     is_frame.then(|| Site::new(text[..open].trim_ascii_end(), place))
 }
 
-/// Whether the parenthesis at `open` starts `()` or `(name=`, after a space.
-fn starts_arguments(text: &[u8], open: usize) -> bool {
-    if !text[..open].ends_with(b" ") {
-        return false;
+/// Reads a frame whose line is wrapped between its function and its arguments.
+pub fn frame_with_arguments_below<'t>(text: &'t [u8], below: Line<'t>) -> Option<Site<'t>> {
+    let arguments = below.body.strip_prefix(b"(")?;
+    (below.is_indented && starts_arguments(arguments))
+        .then(|| Site::new(without_address(text), place(below.body)))
+}
+
+/// What follows the prompts on `line`. Commands from a pipe are not echoed, so their output does.
+pub fn after_prompt(line: Line<'_>) -> Option<Line<'_>> {
+    let mut body = after_word(line.body, "(gdb)")?;
+    while let Some(rest) = after_word(body, "(gdb)") {
+        body = rest;
     }
-    match split_while(&text[open + 1..], |byte| is_word(byte) || matches!(byte, b'@' | b'#')) {
+    Some(Line { body, ..line })
+}
+
+fn without_address(text: &[u8]) -> &[u8] {
+    after_address(text).and_then(|rest| after_word(after_blanks(rest)?, "in")).unwrap_or(text)
+}
+
+/// Whether `text` stops in the middle of the arguments.
+fn is_wrapped(text: &[u8]) -> bool {
+    matches!(text.last(), Some(b',' | b'(' | b'{'))
+}
+
+/// Whether `text`, which follows a parenthesis, starts with `)` or `name=`.
+fn starts_arguments(text: &[u8]) -> bool {
+    match split_while(text, |byte| is_word(byte) || matches!(byte, b'@' | b'#')) {
         // Not the function type in `std::function<void ()>`.
         (b"", rest) => {
             matches!(rest, [] | [b')'] | [b')', b' ', b'a' | b'f', ..] | b"...)")
@@ -58,8 +81,7 @@ pub fn role(lines: Lines, line: Line, frame: Option<&mut Frame>) -> Role {
             (frame.file, frame.line) = (Some(lines.range_of(file)), Some(number));
             return Role::Detail;
         }
-        let is_wrapped = matches!(lines.text[frame.range.end - 1], b',' | b'(');
-        if is_wrapped || body.starts_with(b"from ") {
+        if is_wrapped(&lines.text[frame.range.clone()]) || body.starts_with(b"from ") {
             return Role::Detail;
         }
     }

@@ -1,22 +1,35 @@
-//! The stacks of Go's goroutines.
+//! The stacks of Go's goroutines, and of its profiles in text form.
 //!
 //! ```text
 //! main.(*Worker).wait(0x0?)
 //!     /srv/app/queue.go:14 +0x1e
 //! created by main.main in goroutine 1
 //!     /srv/app/queue.go:19 +0xd8
+//! #   0x4b3dcd   main.main+0x6d   /srv/app/queue.go:21
 //! ```
 
 use bstr::ByteSlice;
 
 use super::{Entry, Format, Heading, Link, Role, Site};
-use crate::record::line::{Line, Lines, Unsettled, split_number, split_parentheses};
+use crate::record::line::{
+    Line, Lines, Unsettled, after_address, after_blanks, after_word, split_number,
+    split_parentheses, split_while,
+};
+use crate::source::is_blank;
 
 pub fn frame<'t>(lines: Lines<'t>, line: Line<'t>) -> Result<Option<Entry<'t>>, Unsettled> {
     let Some(function) = function(line.body) else { return Ok(None) };
     let Some(below) = lines.at(line.next)? else { return Ok(None) };
     let entry = |place| Entry::new(Format::Go, Link::Next, line, Site::new(function, Some(place)));
     Ok(place(below).map(|place| entry(place).through(lines, below)))
+}
+
+pub fn profile_frame(line: Line<'_>) -> Option<Entry<'_>> {
+    let text = after_blanks(after_address(after_word(line.body, "#")?)?)?;
+    let (symbol, place) = split_while(text, |byte| !is_blank(byte));
+    let (function, _) = symbol.rsplit_once_str("+0x")?;
+    let site = Site::new(function, Some(split_number(after_blanks(place)?)?));
+    Some(Entry::new(Format::Go, Link::Next, line, site))
 }
 
 fn function(text: &[u8]) -> Option<&[u8]> {
@@ -43,7 +56,7 @@ pub fn heading(line: Line, distance: usize) -> Heading {
         Heading::Opens
     } else if distance > 1 {
         Heading::Within
-    } else if line.body.ends_with(b":") {
+    } else if line.body.ends_with(b":") || line.body.contains_str(" @ 0x") {
         Heading::Fallback
     } else {
         Heading::Outside

@@ -13,6 +13,7 @@ pub mod memthol;
 mod node;
 mod python;
 mod rust;
+mod rust_debug;
 mod sanitizer;
 mod valgrind;
 
@@ -119,13 +120,14 @@ impl<'t> Entry<'t> {
         let entry = match line.body {
             [] => return Ok(None),
             [b'`', ..] => memthol::frames_line(line),
-            [b'#', rest @ ..] => number(rest).and_then(|(index, rest)| {
-                let rest = after_blanks(rest)?;
-                let (format, site) = gdb::frame(rest)
-                    .map(|site| (Format::Gdb, site))
-                    .or_else(|| Some((Format::Sanitizer, sanitizer::frame(rest)?)))?;
-                Some(Entry::new(format, Link::Numbered(index), line, site))
-            }),
+            [b'#', b'0'..=b'9', ..] => Entry::numbered(lines, line)?,
+            [b'#', ..] => go::profile_frame(line),
+            [b'(', ..] => match gdb::after_prompt(line) {
+                Some(line) => {
+                    Entry::numbered(lines, line)?.map(|entry| Entry { link: Link::First, ..entry })
+                }
+                None => None,
+            },
             [b'a', b't', ..] => valgrind::frame(line).or_else(|| {
                 let rest = after_word(line.body, "at")?;
                 let (format, site) = node::frame(rest)
@@ -144,9 +146,33 @@ impl<'t> Entry<'t> {
         if let Some(entry) = rust::frame(lines, line)? {
             return Ok(Some(entry));
         }
+        if let Some(entry) = rust_debug::entry(lines, line)? {
+            return Ok(Some(entry));
+        }
         Ok(go::frame(lines, line)?
             .or_else(|| folded::stack(line))
             .or_else(|| python::statistic(line)))
+    }
+
+    /// The frame of gdb or of a sanitizer that starts on `line`, with `#` and its number.
+    #[inline]
+    fn numbered(lines: Lines<'t>, line: Line<'t>) -> Result<Option<Entry<'t>>, Unsettled> {
+        let Some((index, rest)) = line.body.strip_prefix(b"#").and_then(number) else {
+            return Ok(None);
+        };
+        let Some(rest) = after_blanks(rest) else { return Ok(None) };
+        let entry = |format, site| Entry::new(format, Link::Numbered(index), line, site);
+        if let Some(site) = gdb::frame(rest) {
+            return Ok(Some(entry(Format::Gdb, site)));
+        }
+        let site = sanitizer::frame(rest);
+        if site.is_none_or(|site| site.line.is_none())
+            && let Some(below) = lines.at(line.next)?
+            && let Some(site) = gdb::frame_with_arguments_below(rest, below)
+        {
+            return Ok(Some(entry(Format::Gdb, site).through(lines, below)));
+        }
+        Ok(site.map(|site| entry(Format::Sanitizer, site)))
     }
 
     #[inline]
@@ -155,6 +181,7 @@ impl<'t> Entry<'t> {
         match self.format {
             Format::Memthol => drop(memthol::frames(self.text, push)),
             Format::Folded => folded::frames(self.text, push),
+            Format::Rust if rust_debug::is_frames(self.text) => rust_debug::frames(self.text, push),
             _ => push(self.text, self.site),
         }
     }
@@ -190,6 +217,7 @@ impl<'t> Entry<'t> {
             Format::Sanitizer => sanitizer::role(line),
             Format::Valgrind => valgrind::role(line),
             Format::Gdb => gdb::role(lines, line, frame),
+            Format::Rust if rust_debug::is_frames(self.text) => rust_debug::role(line),
             Format::Rust => rust::role(line),
             Format::Python => python::role(line, self.site),
             Format::Java | Format::Node => java::role(line),
