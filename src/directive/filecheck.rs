@@ -155,7 +155,7 @@ impl<'s> Scanner<'s> {
         kind: Kind,
         language: Language,
     ) -> Result<Directive<'s>, SyntaxError> {
-        self.line += self.text[self.counted..start].iter().filter(|&&byte| byte == b'\n').count();
+        self.line += memchr::memchr_iter(b'\n', &self.text[self.counted..start]).count();
         self.counted = self.at;
         let line = self.line;
         // Only a modifier list can hold a line feed, and FileCheck does not count that one.

@@ -22,7 +22,10 @@ use crate::pattern::{Hit, Matcher};
 use crate::plan::{Check, waves};
 
 /// A pass costs a little for each pending check, so it waits for this much new input for each.
-const BYTES_PER_PENDING: usize = 32;
+const BYTES_PER_PENDING: usize = if cfg!(test) { 1 } else { 128 };
+
+/// The most that is awaited for that reason.
+const LONGEST_WAIT: usize = 4 << 20;
 
 /// The match ranges of a group, by their ends.
 #[derive(Default)]
@@ -149,6 +152,7 @@ impl<'p> Run<'p, '_> {
         while let Some(checks) = waves.next() {
             let mut wave = Wave::new(checks, &self.scope.values, start);
             leads.begin_wave();
+            self.await_pass(&wave, start, start, start)?;
             loop {
                 let resume = self.pass(&mut wave, &mut taken, &mut leads)?;
                 if wave.pending.is_empty() || self.horizon.is_closed() {
@@ -161,18 +165,9 @@ impl<'p> Run<'p, '_> {
                     nots.close(self, first)?;
                 }
                 let needed = resume.min(nots.advance(self, resume)?);
-                let end = self.horizon.offset();
-                // What is held gets searched again, so as much again is awaited.
-                let enough =
-                    end + (wave.pending.len() * BYTES_PER_PENDING).max(end - resume.min(end));
+                let searched = self.horizon.offset();
                 self.pull(needed)?;
-                while self.horizon.offset() < enough
-                    && !self.horizon.is_closed()
-                    && !self.options.fail_fast
-                    && self.haystack.window.has_room(needed)
-                {
-                    self.pull(needed)?;
-                }
+                self.await_pass(&wave, resume, searched, needed)?;
             }
             self.settle(wave)?;
         }
@@ -181,6 +176,28 @@ impl<'p> Run<'p, '_> {
         {
             nots.close(self, first)?;
             self.cursor = Bookmark::after(last.by, end);
+        }
+        Ok(())
+    }
+
+    /// Reads until a pass from `resume` is worth its cost, if the last one ended at `searched`.
+    fn await_pass(
+        &mut self,
+        wave: &Wave<'p>,
+        resume: Offset,
+        searched: Offset,
+        needed: Offset,
+    ) -> Result<(), Stop<'p>> {
+        // What is held gets searched again, so as much again is awaited.
+        let held = searched - resume.min(searched);
+        let enough =
+            searched + (wave.pending.len() * BYTES_PER_PENDING).min(LONGEST_WAIT).max(held);
+        while self.horizon.offset() < enough
+            && !self.horizon.is_closed()
+            && !self.options.fail_fast
+            && self.haystack.window.has_room(needed)
+        {
+            self.pull(needed)?;
         }
         Ok(())
     }

@@ -33,8 +33,9 @@ pub struct Leads {
     /// An index from the start of the group, and its end.
     index: Option<(GramIndex, Offset)>,
     waves: usize,
-    /// The searches that this wave's checks have made on their own, and their bytes.
+    /// The searches that checks have made on their own in this pass, and the bytes searched so.
     searches: usize,
+    spent_in_pass: usize,
     spent_in_wave: usize,
     spent_since_index: usize,
 }
@@ -58,6 +59,7 @@ impl Leads {
             index: None,
             waves: 0,
             searches: 0,
+            spent_in_pass: 0,
             spent_in_wave: 0,
             spent_since_index: 0,
         }
@@ -65,11 +67,12 @@ impl Leads {
 
     pub fn begin_wave(&mut self) {
         self.waves += 1;
-        (self.sieving, self.searches, self.spent_in_wave) = (None, 0, 0);
+        (self.sieving, self.spent_in_wave) = (None, 0);
     }
 
     pub fn begin_pass(&mut self, start: Option<Offset>, pending: usize) {
         (self.pass_start, self.pending) = (start.unwrap_or(self.pass_start), pending);
+        (self.searches, self.spent_in_pass) = (0, 0);
         // The last few checks are quicker on their own than a sieve made for many.
         self.sieving.take_if(|sieving| pending < FEWEST_FOR_SIEVE.min(sieving.built_for / 2));
         if let Some(sieving) = &mut self.sieving {
@@ -96,6 +99,7 @@ impl Leads {
         let from = search.resume;
         let hit = search.run(probe)?;
         self.searches += 1;
+        self.spent_in_pass += search.resume - from;
         self.spent_in_wave += search.resume - from;
         self.spent_since_index += search.resume - from;
         Ok(hit)
@@ -129,18 +133,17 @@ impl Leads {
         };
         let is_many =
             self.pending.min(matchers.len()) >= if cfg!(test) { 2 } else { FEWEST_FOR_SIEVE };
-        // The searches so far tell what those to come will cost.
-        if is_many
-            && self.sieving.is_none()
-            && self.spent_in_wave > SIEVE_COST * (self.searches.min(matchers.len()) + 8)
-        {
+        // The first searches of a pass tell what the rest will cost.
+        let will_pay = self.spent_in_pass > SIEVE_COST * (self.searches + FEWEST_FOR_SIEVE)
+            || self.spent_in_wave > SIEVE_COST * (matchers.len() + FEWEST_FOR_SIEVE);
+        if is_many && will_pay && self.sieving.is_none() {
             self.sieving = Sieve::new(matchers.iter()).map(|(sieve, keys)| Sieving {
                 sieve,
                 keys,
                 built_for: self.pending,
                 hits: None,
             });
-            self.spent_in_wave = 0;
+            (self.spent_in_pass, self.spent_in_wave) = (0, 0);
         }
         if let Some(Sieving { sieve, hits: hits @ None, .. }) = &mut self.sieving {
             let (text, end) = region_from(self.pass_start);

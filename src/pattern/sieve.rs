@@ -57,6 +57,7 @@ impl WordSet {
                 AhoCorasick::builder()
                     .match_kind(MatchKind::LeftmostLongest)
                     .ascii_case_insensitive(ignore_case)
+                    .prefilter(size <= DFA_BYTES)
                     .kind(Some(if size <= DFA_BYTES { AhoCorasickKind::DFA } else { large }))
                     .build(words)
                     .ok()?,

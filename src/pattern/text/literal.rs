@@ -7,7 +7,7 @@ use memchr::memmem;
 const GLANCE: usize = 256;
 
 /// How many places the first look compares at.
-const GLANCE_TRIES: usize = 4;
+const GLANCE_TRIES: usize = 16;
 
 /// How many comparisons that ignore case repay an automaton.
 const TRIES_BEFORE_AUTOMATON: usize = 2_000;
