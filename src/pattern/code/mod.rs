@@ -9,6 +9,7 @@ mod class;
 mod file;
 mod function;
 mod lower;
+mod memory;
 mod parser;
 mod refusal;
 mod set;

@@ -12,7 +12,8 @@ use std::thread;
 use ra_ap_parser::SyntaxKind::{self, *};
 use ra_ap_parser::{Input, Output, PrefixEntryPoint, Step, TopEntryPoint};
 
-use super::refusal::{Refusal, check_memory};
+use super::memory::{check_memory, share_heap_if_space_is_limited};
+use super::refusal::Refusal;
 use super::token::{EDITION, Token, is_closer, is_name};
 use crate::limits::CODE_DEPTH;
 
@@ -26,7 +27,7 @@ const BASE: usize = 256 * FRAME;
 /// The most memory that the parser takes for a token, even one that is an error.
 const TOKEN_COST: usize = 256;
 
-/// The heap that a new thread must find, for allocations too small to check.
+/// The least heap that a new thread must find, for allocations too small to check.
 const SPARE_HEAP: usize = 4 << 20;
 
 /// The stride for all but huge items: at most 150 MB of stack, which is only
@@ -98,24 +99,22 @@ impl Parser {
         if stack(stride) <= spare_stack {
             return Ok(work(Parser { stride }));
         }
+        share_heap_if_space_is_limited();
         loop {
-            let (work, parser) = (&work, Parser { stride });
-            let outcome = thread::scope(|scope| {
-                let thread = thread::Builder::new().stack_size(stack(stride));
-                // A stack that leaves no room for the heap is too large as well.
-                let work = move || check_memory(SPARE_HEAP).map(|()| work(parser));
-                thread
-                    .spawn_scoped(scope, work)
-                    .ok()?
-                    .join()
-                    .unwrap_or_else(|panic| resume_unwind(panic))
-                    .ok()
+            let (work, parser, size) = (&work, Parser { stride }, stack(stride));
+            // A stack that leaves no room for the heap is too large as well.
+            let outcome = check_memory(size + SPARE_HEAP.max(size / 2)).and_then(|()| {
+                thread::scope(|scope| {
+                    let thread = thread::Builder::new().stack_size(size);
+                    let thread = thread.spawn_scoped(scope, move || work(parser));
+                    let thread = thread.map_err(|_| Refusal::NoThread)?;
+                    Ok(thread.join().unwrap_or_else(|panic| resume_unwind(panic)))
+                })
             });
-            match outcome {
-                Some(value) => return Ok(value),
-                None if stride > SHORTEST_STRIDE => stride /= 2,
-                None => return Err(Refusal::NoThread),
+            if outcome.is_ok() || stride <= SHORTEST_STRIDE {
+                return outcome;
             }
+            stride /= 2;
         }
     }
 

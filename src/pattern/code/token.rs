@@ -6,7 +6,8 @@ use std::ops::Range;
 use ra_ap_parser::SyntaxKind::{self, *};
 use ra_ap_parser::{Edition, LexedStr};
 
-use super::refusal::{Refusal, check_memory};
+use super::memory::check_memory;
+use super::refusal::Refusal;
 use crate::limits::CODE_SIZE;
 use crate::source::SyntaxError;
 
