@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 use std::ops::{Bound, Range};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::event::{Detail, Match, Note, Reason};
 use super::leads::Leads;
@@ -34,6 +34,8 @@ struct Taken<'p> {
     first_start: Option<Offset>,
     /// Changes when a new range would have led an earlier search another way.
     generation: u64,
+    /// Whether any match has been discarded, without which no search can be led another way.
+    has_discarded: bool,
 }
 
 struct Claim<'p> {
@@ -53,11 +55,15 @@ impl<'p> Taken<'p> {
         let (&end, claim) =
             self.next_after(range.start).filter(|(_, claim)| claim.start < range.end)?;
         claim.approached_from = claim.approached_from.min(range.start);
-        Some((end, claim.by))
+        let by = claim.by;
+        self.has_discarded = true;
+        Some((end, by))
     }
 
     fn insert(&mut self, Range { start, end }: Range<Offset>, by: &'p Check<'p>) {
-        if self.next_after(start).is_some_and(|(_, next)| next.approached_from < end) {
+        if self.has_discarded
+            && self.next_after(start).is_some_and(|(_, next)| next.approached_from < end)
+        {
             self.generation += 1;
         }
         self.first_start = Some(self.first_start.map_or(start, |first| first.min(start)));
@@ -104,6 +110,7 @@ struct Wave<'p> {
     checks: &'p [Check<'p>],
     /// One for each lane, which equal checks share.
     matchers: Vec<Matcher<'p>>,
+    /// One for each lane, or none if no two checks share one.
     trails: Vec<Option<Trail<'p>>>,
     pending: Vec<Pending<'p>>,
     settled: Vec<Option<Settled<'p>>>,
@@ -114,8 +121,8 @@ struct Wave<'p> {
 impl<'p> Wave<'p> {
     fn new(checks: &'p [Check<'p>], values: &Values, start: Offset) -> Wave<'p> {
         let (mut matchers, mut pending, mut unbound) =
-            (Vec::new(), Vec::with_capacity(checks.len()), None);
-        let mut lanes: FxHashMap<u64, usize> = FxHashMap::default();
+            (Vec::with_capacity(checks.len()), Vec::with_capacity(checks.len()), None);
+        let mut lanes = FxHashMap::with_capacity_and_hasher(checks.len(), FxBuildHasher);
         for (index, check) in checks.iter().enumerate() {
             let Ok(matcher) = check.pattern.bind(values).map_err(|error| unbound = Some(error))
             else {
@@ -136,7 +143,8 @@ impl<'p> Wave<'p> {
             });
         }
         let settled = std::iter::repeat_with(|| None).take(pending.len()).collect();
-        Wave { checks, trails: vec![None; matchers.len()], matchers, pending, settled, unbound }
+        let trails = vec![None; if matchers.len() < pending.len() { matchers.len() } else { 0 }];
+        Wave { checks, trails, matchers, pending, settled, unbound }
     }
 }
 
@@ -219,15 +227,16 @@ impl<'p> Run<'p, '_> {
         for check in pending.drain(..) {
             let Pending { index, lane, mut progress } = check;
             let from = progress.search;
-            if let Some(trail) = &wave.trails[lane]
+            if let Some(Some(trail)) = wave.trails.get(lane)
                 && (trail.from, trail.generation) == (from, taken.generation)
             {
                 progress = trail.to.clone();
             }
             let hit =
                 self.next_free(wave, (index, lane), &mut progress, contested, taken, leads)?;
-            wave.trails[lane] =
-                Some(Trail { from, generation: taken.generation, to: progress.clone() });
+            if let Some(trail) = wave.trails.get_mut(lane) {
+                *trail = Some(Trail { from, generation: taken.generation, to: progress.clone() });
+            }
             let Some(hit) = hit else {
                 if !self.horizon.is_closed() {
                     contested = contested.min(progress.search.resume);

@@ -11,12 +11,15 @@ use super::{Matcher, Reach};
 
 /// The most bytes of words that are worth a DFA, which is the quickest to run
 /// and the slowest to build.
-const DFA_BYTES: usize = 32 << 10;
+const DFA_BYTES: usize = if cfg!(test) { 64 } else { 32 << 10 };
 
 /// Among many keys, each is cut this far past what it shares with another, but
 /// not to less than `SHORTEST_CUT`. The rest would only slow the build.
-const DISTINCT_BYTES: usize = 3;
-const SHORTEST_CUT: usize = 12;
+const DISTINCT_BYTES: usize = 2;
+const SHORTEST_CUT: usize = if cfg!(test) { 2 } else { 10 };
+
+/// Of a start that many keys all share, only this much is kept.
+const SHARED_BYTES: usize = if cfg!(test) { 1 } else { 4 };
 
 /// Exact words that are searched for together.
 #[derive(Debug)]
@@ -149,6 +152,11 @@ impl Sieve {
                 chosen[*owner].map(|needle| Key { index: words.len() - 1, lead: needle.lead });
         }
         if words.iter().map(|word| word.len()).sum::<usize>() > DFA_BYTES {
+            let skipped = shared(words[0], words[words.len() - 1]).saturating_sub(SHARED_BYTES);
+            words.iter_mut().for_each(|word| *word = &word[skipped..]);
+            for lead in keys.iter_mut().filter_map(|key| key.as_mut()?.lead.as_mut()) {
+                *lead += skipped;
+            }
             words = cut_short(&words);
         }
         Some((
@@ -179,9 +187,13 @@ impl Sieve {
     }
 }
 
+/// The length of the start that two words share.
+fn shared(a: &[u8], b: &[u8]) -> usize {
+    a.iter().zip(b).take_while(|(a, b)| a == b).count()
+}
+
 /// The sorted `words`, each cut soon after it differs from the others.
 fn cut_short<'w>(words: &[&'w [u8]]) -> Vec<&'w [u8]> {
-    let shared = |a: &[u8], b: &[u8]| a.iter().zip(b).take_while(|(a, b)| a == b).count();
     let mut with_previous = 0;
     let cut = |(index, word): (usize, &&'w [u8])| {
         let with_next = words.get(index + 1).map_or(0, |next| shared(word, next));
