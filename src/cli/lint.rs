@@ -10,6 +10,7 @@ use ignore::WalkBuilder;
 use super::common::{ColorArg, EncodingArg, input_name, open_input};
 use super::{TROUBLE, complain_of};
 use crate::directive::filecheck::Prefixes;
+use crate::find::knows_home;
 use crate::input::decode;
 use crate::limits;
 use crate::lint::{Call, Finding, lint};
@@ -94,7 +95,8 @@ fn files(path: &Path) -> Box<dyn Iterator<Item = anyhow::Result<PathBuf>>> {
     if path == Path::new("-") || !path.is_dir() {
         return Box::new(std::iter::once(Ok(path.to_owned())));
     }
-    let entries = WalkBuilder::new(path).sort_by_file_name(Ord::cmp).build();
+    let entries =
+        WalkBuilder::new(path).git_global(knows_home()).sort_by_file_name(Ord::cmp).build();
     Box::new(entries.filter_map(|entry| match entry {
         Ok(entry) => entry.file_type()?.is_file().then(|| Ok(entry.into_path())),
         Err(error) => Some(Err(anyhow!("cannot read {error}"))),

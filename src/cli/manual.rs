@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use anyhow::Context;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
@@ -55,8 +56,8 @@ pub fn man(args: &ManArgs, program: clap::Command) -> anyhow::Result<ExitCode> {
     print(&page)
 }
 
-fn print(text: &[u8]) -> anyhow::Result<ExitCode> {
+pub fn print(text: &[u8]) -> anyhow::Result<ExitCode> {
     let mut stdout = io::stdout();
-    stdout.write_all(text).and_then(|()| stdout.flush())?;
+    stdout.write_all(text).and_then(|()| stdout.flush()).context("cannot write the help")?;
     Ok(ExitCode::SUCCESS)
 }

@@ -62,14 +62,17 @@ pub fn main() -> ExitCode {
         Ok(cli) => cli.command,
         Err(error) => return refuse_usage(&error, TROUBLE),
     };
-    let outcome: anyhow::Result<ExitCode> = match command {
+    exit_after(match command {
         Command::Check(args) => Ok(check::run(&args)),
-        Command::Lint(args) => lint::run(args),
         Command::Filter(args) => filter::run(&args),
         Command::Find(args) => find::run(args),
+        Command::Lint(args) => lint::run(args),
         Command::Completions(args) => manual::completions(&args, Cli::command()),
         Command::Man(args) => manual::man(&args, Cli::command()),
-    };
+    })
+}
+
+fn exit_after(outcome: anyhow::Result<ExitCode>) -> ExitCode {
     outcome.unwrap_or_else(|error| {
         if is_closed_pipe(&error) {
             return ExitCode::SUCCESS;
@@ -107,8 +110,7 @@ fn join_color(args: impl Iterator<Item = OsString>) -> Vec<OsString> {
 /// Prints what clap has to say, which may be the help that was asked for.
 fn refuse_usage(error: &clap::Error, status: u8) -> ExitCode {
     if !error.use_stderr() {
-        let _ = error.print();
-        return ExitCode::SUCCESS;
+        return exit_after(manual::print(error.to_string().as_bytes()));
     }
     complain(
         &error.to_string().lines().map(|line| terminal::escape(line) + "\n").collect::<String>(),

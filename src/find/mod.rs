@@ -7,7 +7,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 pub use pool::{Weighed, in_order};
-pub use walk::{WalkOptions, files};
+pub use walk::{WalkOptions, files, knows_home};
 
 use crate::input::{Encoding, decode};
 use crate::limits::CODE_SIZE;

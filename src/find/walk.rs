@@ -28,6 +28,7 @@ pub fn files(mut paths: Vec<PathBuf>, options: WalkOptions) -> impl Iterator<Ite
 fn walk(folder: PathBuf, options: WalkOptions) -> impl Iterator<Item = Listed> + Send {
     let entries = WalkBuilder::new(&folder)
         .standard_filters(!options.no_ignore)
+        .git_global(!options.no_ignore && knows_home())
         .hidden(!options.hidden)
         .require_git(false)
         .sort_by_file_name(Ord::cmp)
@@ -58,4 +59,10 @@ fn unsearched(path: &Path, error: &ignore::Error) -> Option<Unsearched> {
         }
         _ => None,
     }
+}
+
+/// Without `HOME`, looking for git's global excludes would ask the user database, whose modules
+/// a static binary cannot safely load.
+pub fn knows_home() -> bool {
+    !cfg!(unix) || std::env::var_os("HOME").is_some_and(|home| !home.is_empty())
 }

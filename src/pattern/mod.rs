@@ -83,7 +83,7 @@ impl<'s> Pattern<'s> {
     pub fn outline(&self, values: &Values, names: &Names) -> Outline {
         match self {
             Pattern::Text(pattern) => pattern.outline(values, names),
-            Pattern::Structural(pattern) => Outline::literal(&pattern.filled(values)),
+            Pattern::Structural(pattern) => pattern.outline(values),
         }
     }
 

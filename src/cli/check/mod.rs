@@ -17,8 +17,7 @@ use clap::{CommandFactory, FromArgMatches};
 pub use args::CheckArgs;
 
 use super::common::{input_name, open_input};
-use super::{TROUBLE, complain, complain_of, refuse_usage};
-
+use super::{TROUBLE, complain, complain_of, exit_after, manual, refuse_usage};
 use crate::engine;
 use crate::input::{self, Folding, Stream, Window, WindowOptions};
 use crate::report;
@@ -60,8 +59,7 @@ pub fn main(name: &'static str, args: impl Iterator<Item = OsString>) -> ExitCod
 
 pub fn run(args: &CheckArgs) -> ExitCode {
     if args.dump_input.contains(&DumpWhen::Help) {
-        let _ = io::stdout().write_all(DUMP_HELP.as_bytes());
-        return ExitCode::SUCCESS;
+        return exit_after(manual::print(DUMP_HELP.as_bytes()));
     }
     let palette = Palette::new(args.color.color, &io::stderr());
     let mut stream = None;

@@ -19,6 +19,7 @@ use super::code::CodePattern;
 use super::cursor::Cursor;
 use super::ident::Glob;
 use super::stack::StackFilter;
+use super::text::Outline;
 use super::variable::{self, BindError, Names, Values, Variable};
 use crate::directive::Structure;
 use crate::source::SyntaxError;
@@ -75,8 +76,24 @@ impl<'s> StructuralPattern<'s> {
         self.uses.iter().map(|&(_, variable)| variable)
     }
 
+    /// Its text, in which a glob's `*` and a metavariable stand for anything.
+    pub fn outline(&self, values: &Values) -> Outline {
+        let text = self.filled(values);
+        let wild = |(at, &byte): (usize, &u8)| {
+            let name = text[at + 1..]
+                .iter()
+                .take_while(|&&byte| byte == b'_' || byte.is_ascii_alphanumeric());
+            match (self.structure, byte) {
+                (Structure::Ident, b'*') => Some(at..at + 1),
+                (Structure::Code, b'$') => Some(at..at + 1 + name.count()),
+                _ => None,
+            }
+        };
+        Outline::with_wild_spans(&text, text.iter().enumerate().filter_map(wild))
+    }
+
     /// Its text, with the values that are known in place of their names.
-    pub fn filled(&self, values: &Values) -> Vec<u8> {
+    fn filled(&self, values: &Values) -> Vec<u8> {
         let (mut filled, mut at) = (Vec::new(), 0);
         for (span, value) in self
             .uses

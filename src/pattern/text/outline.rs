@@ -23,10 +23,19 @@ pub struct OutlinePart {
 
 impl Outline {
     pub fn literal(text: &[u8]) -> Outline {
-        Outline {
-            text: text.to_vec(),
-            parts: vec![OutlinePart { span: 0..text.len(), is_wild: false, pieces: 0 }],
+        Outline::with_wild_spans(text, std::iter::empty())
+    }
+
+    /// `spans` are in order, and do not overlap.
+    pub fn with_wild_spans(text: &[u8], spans: impl Iterator<Item = Range<usize>>) -> Outline {
+        let part = |span, is_wild| OutlinePart { span, is_wild, pieces: 0 };
+        let (mut parts, mut at) = (Vec::new(), 0);
+        for span in spans {
+            parts.extend([part(at..span.start, false), part(span.clone(), true)]);
+            at = span.end;
         }
+        parts.push(part(at..text.len(), false));
+        Outline { text: text.to_vec(), parts }
     }
 }
 

@@ -112,6 +112,8 @@ pub fn charset_clash(pattern: Charset, input: Charset) -> Option<&'static str> {
 }
 
 fn case_or_whitespace(subject: &Subject<'_, '_>, line: &Line<'_>) -> Option<String> {
+    // The other languages have their own rules for both.
+    subject.check.pattern.as_text()?;
     let (folded, number) = (subject.folded(line), line.number());
     let is_log = subject.context.plan.dialect == Dialect::Log;
     if subject.likeness.differs_only_in(&folded, |byte| Some(byte.to_ascii_lowercase())) {
