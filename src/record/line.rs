@@ -118,16 +118,28 @@ pub fn after_word<'t>(text: &'t [u8], word: &str) -> Option<&'t [u8]> {
 }
 
 /// The decimal number that `text` starts with, and what follows it.
+#[inline]
 pub fn number(text: &[u8]) -> Option<(u64, &[u8])> {
-    let (digits, rest) = split_while(text, |byte| byte.is_ascii_digit());
-    let push =
-        |value: u64, digit: &u8| value.saturating_mul(10).saturating_add(u64::from(digit - b'0'));
-    (!digits.is_empty()).then(|| (digits.iter().fold(0, push), rest))
+    let (mut value, mut rest) = (0_u64, text);
+    while let [digit @ b'0'..=b'9', after @ ..] = rest {
+        value = value.saturating_mul(10).saturating_add(u64::from(digit - b'0'));
+        rest = after;
+    }
+    (rest.len() < text.len()).then_some((value, rest))
 }
 
 /// What follows the `0x7f12` that `text` starts with.
 pub fn after_address(text: &[u8]) -> Option<&[u8]> {
-    let (digits, rest) = split_while(text.strip_prefix(b"0x")?, |byte| byte.is_ascii_hexdigit());
+    /// A look-up has no branch on digit or letter, which in an address cannot be predicted.
+    const IS_HEX: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0);
+        while byte < table.len() {
+            table[byte] = (byte as u8).is_ascii_hexdigit();
+            byte += 1;
+        }
+        table
+    };
+    let (digits, rest) = split_while(text.strip_prefix(b"0x")?, |byte| IS_HEX[usize::from(byte)]);
     (!digits.is_empty()).then_some(rest)
 }
 

@@ -1,7 +1,7 @@
 //! Joins frames into stacks as lines arrive.
 
 use super::Stack;
-use super::format::{Entry, Link, Role};
+use super::format::{Entry, Format, Link, Role, memthol};
 use super::line::{Lines, Unsettled};
 use crate::limits::STACK_GAP_LINES;
 
@@ -57,6 +57,11 @@ impl<'t> Stacks<'t> {
         first.push_frames(lines, frames);
         let (mut last, mut end, mut at, mut gap) = (first, first.next, first.next, 0);
         while last.link != Link::Whole && gap <= STACK_GAP_LINES {
+            if last.format == Format::Memthol
+                && let Some(entry) = memthol::push_plain_lines(lines, at, frames)
+            {
+                (last, end, at, gap) = (entry, entry.next, entry.next, 0);
+            }
             let Some(line) = lines.at(at)? else { break };
             let is_interrupted = at > end;
             match Entry::read(lines, line)? {

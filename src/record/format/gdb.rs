@@ -19,7 +19,6 @@ pub fn frame(text: &[u8]) -> Option<Site<'_>> {
     if matches!(text, b"<signal handler called>" | b"<function called from gdb>") {
         return Some(Site::default());
     }
-    let text = without_address(text);
     let open = memchr::memchr_iter(b'(', text)
         .find(|&open| text[..open].ends_with(b" ") && starts_arguments(&text[open + 1..]))?;
     let arguments = &text[open..];
@@ -28,7 +27,7 @@ pub fn frame(text: &[u8]) -> Option<Site<'_>> {
         || arguments.contains_str(") from ")
         || is_wrapped(arguments)
         || arguments.ends_with(b")") && !sanitizer::strip_module(text).1;
-    is_frame.then(|| Site::new(text[..open].trim_ascii_end(), place))
+    is_frame.then(|| Site::new(without_address(&text[..open]).trim_ascii_end(), place))
 }
 
 /// Reads a frame whose line is wrapped between its function and its arguments.

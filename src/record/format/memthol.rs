@@ -5,7 +5,9 @@
 //! ```
 
 use super::{Entry, Format, Link, Role, Site};
-use crate::record::line::{Line, after_blanks, is_word, number, split_while};
+use crate::record::Frame;
+use crate::record::line::{Line, Lines, after_blanks, is_word, number, split_while};
+use crate::source::is_blank;
 
 /// The size that the start of an allocation states, and what follows its `[`.
 pub fn head(text: &[u8]) -> Option<(u64, &[u8])> {
@@ -27,6 +29,29 @@ pub fn allocation(line: Line<'_>) -> Option<Entry<'_>> {
 pub fn frames_line(line: Line<'_>) -> Option<Entry<'_>> {
     frame(line.body)?;
     Some(Entry::new(Format::Memthol, Link::Next, line, Site::default()))
+}
+
+/// Adds the frames of the lines from `start` that hold one frame and nothing
+/// else, and returns the last such line. They are most of a dump, and this
+/// reads them in one pass where [`Entry::read`] takes three.
+pub fn push_plain_lines<'t>(
+    lines: Lines<'t>,
+    mut start: usize,
+    frames: &mut Vec<Frame>,
+) -> Option<Entry<'t>> {
+    let mut last = None;
+    loop {
+        let (_, text) = split_while(&lines.text[start..], is_blank);
+        let Some((site, rest @ ([b'\n', after @ ..] | [b'\r', b'\n', after @ ..]))) = frame(text)
+        else {
+            break;
+        };
+        let text = &text[..text.len() - rest.len()];
+        frames.push(site.frame(lines, text));
+        (last, start) = (Some(text), lines.text.len() - after.len());
+    }
+    let (format, link, site) = (Format::Memthol, Link::Next, Site::default());
+    last.map(|text| Entry { format, link, text, site, next: start })
 }
 
 /// Gives `push` the frames that `text` starts with, and returns what follows them.
@@ -52,7 +77,7 @@ fn frame(text: &[u8]) -> Option<(Site<'_>, &[u8])> {
 #[inline]
 fn quoted(text: &[u8]) -> Option<(&[u8], &[u8])> {
     let text = text.strip_prefix(b"`")?;
-    let close = memchr::memchr(b'`', text)?;
+    let close = memchr::memchr2(b'`', b'\n', text).filter(|&close| text[close] == b'`')?;
     Some((&text[..close], &text[close + 1..]))
 }
 
