@@ -33,6 +33,8 @@ impl Brackets {
                     continue;
                 }
                 b'>' if matches!(before, Some(b'-' | b'=')) => (None, false),
+                // Rust's older mangling turns `->` into this.
+                b'>' if text[..at].ends_with(b") .") => (None, false),
                 b'>' if before == Some(&b' ') && after == Some(&b'=') => (None, false),
                 b'>' => (Some(b'<'), false),
                 b')' => (Some(b'('), true),

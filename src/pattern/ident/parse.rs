@@ -60,7 +60,7 @@ fn locate(reader: &Reader, parts: &mut Vec<Part>) -> Result<Range<usize>, Syntax
         let end = reader.name(start, Spacing::Loose, parts).ok_or_else(|| {
             unexpected(text, if text[start..].starts_with(b"::") { start + 2 } else { start })
         })?;
-        check_suffix(reader, end).map(|()| start..end)
+        check_suffix(reader, end, start > 0 && text.starts_with(b"typeinfo ")).map(|()| start..end)
     };
     let error = match name_from(0) {
         Ok(name) => return Ok(name),
@@ -73,8 +73,11 @@ fn locate(reader: &Reader, parts: &mut Vec<Part>) -> Result<Range<usize>, Syntax
     name.filter(|name| name.start > 0 && reader.step(0) > 1).ok_or(error)
 }
 
-/// The end of a demangler's `vtable for` or `non-virtual thunk to`.
+/// The end of a demangler's `vtable for` or `non-virtual thunk to`, or of the dot of `.LC0`.
 fn description_end(text: &[u8]) -> Option<usize> {
+    if text.starts_with(b".L") {
+        return Some(1);
+    }
     let is_prose = |byte: &&u8| byte.is_ascii_alphanumeric() || b" -#".contains(byte);
     let prose = &text[..text.iter().take_while(is_prose).count()];
     (1..=prose.len())
@@ -83,18 +86,25 @@ fn description_end(text: &[u8]) -> Option<usize> {
 }
 
 /// Refuses what follows a name unless it is parameters, a version or more words after dots.
-fn check_suffix(reader: &Reader, end: usize) -> Result<(), SyntaxError> {
+/// The name that starts a type may also be followed by the rest of it, as in `char const*`.
+fn check_suffix(reader: &Reader, end: usize, is_type: bool) -> Result<(), SyntaxError> {
     let text = reader.text;
+    // `construction vtable for Base-in-Derived`
+    let base_in = text[end..]
+        .starts_with(b"-in-")
+        .then(|| reader.name(end + 4, Spacing::Loose, &mut Vec::new()));
+    let end = base_in.flatten().unwrap_or(end);
     let mut at = skip_blanks(text, end);
     if text.get(at) == Some(&b'(') {
         at = reader.group(at, b'(').unwrap_or(at);
-    } else if !matches!(text[end..], [] | [b'.' | b'@', _, ..]) {
+    } else if !is_type && !matches!(text[end..], [] | [b'.' | b'@', _, ..]) {
         let after_colons = text[at..].starts_with(b"::").then(|| skip_blanks(text, at + 2));
         return Err(unexpected(text, after_colons.unwrap_or(at)));
     }
     while let Some(&byte) = text.get(at) {
         at = match byte {
             b' ' | b'\t' | b'.' | b'@' | b'&' => at + 1,
+            b'*' if is_type => at + 1,
             b'[' | b'(' => reader.group(at, byte).ok_or_else(|| unexpected(text, at))?,
             _ => Some(word_end(text, at))
                 .filter(|&end| end > at)

@@ -118,6 +118,10 @@ fn a_symbol_is_a_glob_for_itself() {
     for symbol in [
         "void std::f<int>(int, char const*) const",
         "vtable for std::A<char>",
+        "typeinfo name for unsigned char const*@@CXXABI_1.3",
+        "construction vtable for A<char>-in-b::C<char>",
+        "drop_in_place<Pool<fn() .> Vec<u8>>>",
+        ".LC0",
         "non-virtual thunk to A::~A()",
         "std::cout@@GLIBCXX_3.4",
         "f(int) [clone .cold]",
@@ -127,6 +131,31 @@ fn a_symbol_is_a_glob_for_itself() {
     }
     assert_eq!(found("f(int)", "f(char) f(int, int) f"), []);
     assert_eq!(found("vtable for A", "typeinfo for A"), []);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn nearly_every_real_symbol_is_a_glob_for_itself() {
+    let printed = |program, arguments: &[&str]| {
+        let output = std::process::Command::new(program).args(arguments).output().expect(program);
+        String::from_utf8(output.stdout).unwrap()
+    };
+    let ours = std::env::current_exe().unwrap();
+    let library = printed("cc", &["-print-file-name=libstdc++.so.6"]);
+    for arguments in [["-C", ours.to_str().unwrap()], ["-CD", library.trim()]] {
+        let listing = printed("nm", &arguments);
+        // An address and a letter come before each name.
+        let names = listing.lines().map(|line| line.trim_start_matches(|c| c != ' ').trim_start());
+        let names: std::collections::HashSet<_> = names.map(|rest| &rest[2..]).collect();
+        let is_missed = |name: &&&str| {
+            let line = format!("0012 T {name}");
+            !Glob::parse(name.as_bytes())
+                .is_ok_and(|glob| glob.matches(line.as_bytes()).count() > 0)
+        };
+        let missed: Vec<_> = names.iter().filter(is_missed).collect();
+        println!("{arguments:?}: {} of {} missed", missed.len(), names.len());
+        assert!(names.len() > 1_000 && missed.len() * 100 <= names.len(), "{missed:#?}");
+    }
 }
 
 #[test]
