@@ -2,7 +2,7 @@
 //! search its range once for each check.
 //!
 //! Checks search on their own until that has cost as much as the remedy. A
-//! large wave then shares one Aho-Corasick pass. Many small waves, each of which
+//! large wave then shares one pass of a sieve. Many small waves, each of which
 //! needs values from the one before, share an index of the range instead.
 
 use super::Error;

@@ -5,6 +5,7 @@
 pub mod code;
 mod cursor;
 mod define;
+mod dictionary;
 pub mod grams;
 mod haystack;
 pub mod ident;

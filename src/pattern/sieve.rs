@@ -1,4 +1,4 @@
-//! Finds, in one Aho-Corasick pass, where each of many matchers can match.
+//! Finds, in one pass, where each of many matchers can match.
 
 use std::cmp::Reverse;
 
@@ -6,20 +6,13 @@ use aho_corasick::{AhoCorasick, AhoCorasickKind, MatchKind};
 use memchr::memmem;
 use rustc_hash::FxHashMap;
 
+use super::dictionary::Dictionary;
 use super::grams::Buckets;
 use super::{Matcher, Reach};
 
 /// The most bytes of words that are worth a DFA, which is the quickest to run
 /// and the slowest to build.
-const DFA_BYTES: usize = if cfg!(test) { 64 } else { 32 << 10 };
-
-/// Among many keys, each is cut this far past what it shares with another, but
-/// not to less than `SHORTEST_CUT`. The rest would only slow the build.
-const DISTINCT_BYTES: usize = 2;
-const SHORTEST_CUT: usize = if cfg!(test) { 2 } else { 10 };
-
-/// Of a start that many keys all share, only this much is kept.
-const SHARED_BYTES: usize = if cfg!(test) { 1 } else { 4 };
+const DFA_BYTES: usize = if cfg!(test) { 6 } else { 32 << 10 };
 
 /// Exact words that are searched for together.
 #[derive(Debug)]
@@ -35,6 +28,14 @@ pub struct WordSet {
 enum Searcher {
     One(Box<memmem::Finder<'static>>),
     Many(AhoCorasick),
+    Sorted(Dictionary),
+}
+
+/// What a large set of words is made for.
+#[derive(Clone, Copy, PartialEq)]
+enum Bias {
+    QuickToBuild,
+    QuickToSearch,
 }
 
 impl WordSet {
@@ -44,24 +45,24 @@ impl WordSet {
         sorted.sort_by_key(|&index| words[index]);
         sorted.dedup_by_key(|index| words[*index]);
         let distinct: Vec<&[u8]> = sorted.iter().map(|&index| words[index]).collect();
-        Some(WordSet {
-            sorted,
-            ..WordSet::of_sorted(&distinct, false, AhoCorasickKind::ContiguousNFA)?
-        })
+        Some(WordSet { sorted, ..WordSet::of_sorted(&distinct, false, Bias::QuickToSearch)? })
     }
 
-    fn of_sorted(words: &[&[u8]], ignore_case: bool, large: AhoCorasickKind) -> Option<WordSet> {
-        let size: usize = words.iter().map(|word| word.len()).sum();
+    fn of_sorted(words: &[&[u8]], ignore_case: bool, bias: Bias) -> Option<WordSet> {
+        let is_large = words.iter().map(|word| word.len()).sum::<usize>() > DFA_BYTES;
+        let kind = if is_large { AhoCorasickKind::ContiguousNFA } else { AhoCorasickKind::DFA };
         let searcher = match words {
             [word] if !ignore_case => {
                 Searcher::One(Box::new(memmem::Finder::new(word).into_owned()))
+            }
+            _ if is_large && bias == Bias::QuickToBuild && !ignore_case => {
+                Searcher::Sorted(Dictionary::new(words)?)
             }
             _ => Searcher::Many(
                 AhoCorasick::builder()
                     .match_kind(MatchKind::LeftmostLongest)
                     .ascii_case_insensitive(ignore_case)
-                    .prefilter(size <= DFA_BYTES)
-                    .kind(Some(if size <= DFA_BYTES { AhoCorasickKind::DFA } else { large }))
+                    .kind(Some(kind))
                     .build(words)
                     .ok()?,
             ),
@@ -79,6 +80,7 @@ impl WordSet {
     pub fn first_hit(&self, text: &[u8]) -> Option<(impl Iterator<Item = usize> + use<'_>, usize)> {
         let (longest, start) = match &self.searcher {
             Searcher::One(finder) => (0, finder.find(text)?),
+            Searcher::Sorted(dictionary) => dictionary.find(text, &self.shorter)?,
             Searcher::Many(automaton) => {
                 automaton.find(text).map(|found| (found.pattern().as_usize(), found.start()))?
             }
@@ -151,20 +153,7 @@ impl Sieve {
             keys[*owner] =
                 chosen[*owner].map(|needle| Key { index: words.len() - 1, lead: needle.lead });
         }
-        if words.iter().map(|word| word.len()).sum::<usize>() > DFA_BYTES {
-            let skipped = shared(words[0], words[words.len() - 1]).saturating_sub(SHARED_BYTES);
-            words.iter_mut().for_each(|word| *word = &word[skipped..]);
-            for lead in keys.iter_mut().filter_map(|key| key.as_mut()?.lead.as_mut()) {
-                *lead += skipped;
-            }
-            words = cut_short(&words);
-        }
-        Some((
-            Sieve {
-                keys: WordSet::of_sorted(&words, ignore_case, AhoCorasickKind::NoncontiguousNFA)?,
-            },
-            keys,
-        ))
+        Some((Sieve { keys: WordSet::of_sorted(&words, ignore_case, Bias::QuickToBuild)? }, keys))
     }
 
     pub fn key_count(&self) -> usize {
@@ -187,23 +176,6 @@ impl Sieve {
     }
 }
 
-/// The length of the start that two words share.
-fn shared(a: &[u8], b: &[u8]) -> usize {
-    a.iter().zip(b).take_while(|(a, b)| a == b).count()
-}
-
-/// The sorted `words`, each cut soon after it differs from the others.
-fn cut_short<'w>(words: &[&'w [u8]]) -> Vec<&'w [u8]> {
-    let mut with_previous = 0;
-    let cut = |(index, word): (usize, &&'w [u8])| {
-        let with_next = words.get(index + 1).map_or(0, |next| shared(word, next));
-        let length =
-            with_next.max(std::mem::replace(&mut with_previous, with_next)) + DISTINCT_BYTES;
-        &word[..word.len().min(length.max(SHORTEST_CUT))]
-    };
-    words.iter().enumerate().map(cut).collect()
-}
-
 /// For each of the sorted `words`, the longest other one that it starts with.
 fn longest_prefixes(words: &[&[u8]]) -> Vec<Option<usize>> {
     let mut prefixes: Vec<Option<usize>> = Vec::with_capacity(words.len());
@@ -214,4 +186,32 @@ fn longest_prefixes(words: &[&[u8]]) -> Vec<Option<usize>> {
         prefixes.push(prefix);
     }
     prefixes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_searcher_finds_the_words_that_start_first() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..500 {
+            let count = rng.usize(1..30);
+            let mut random = |longest| -> Vec<u8> {
+                (0..rng.usize(1..longest)).map(|_| rng.choice(*b"aaab\0").unwrap()).collect()
+            };
+            let words: std::collections::BTreeSet<_> = (0..count).map(|_| random(12)).collect();
+            let (words, text): (Vec<_>, _) =
+                (words.iter().map(Vec::as_slice).collect(), random(40));
+            let expected = (0..text.len()).find_map(|at| {
+                let found =
+                    (0..words.len()).rev().filter(|&word| text[at..].starts_with(words[word]));
+                Some((found.collect::<Vec<_>>(), at)).filter(|(found, _)| !found.is_empty())
+            });
+            for bias in [Bias::QuickToBuild, Bias::QuickToSearch] {
+                let set = WordSet::of_sorted(&words, false, bias).unwrap();
+                assert_eq!(set.first_hit(&text).map(|(found, at)| (found.collect(), at)), expected);
+            }
+        }
+    }
 }

@@ -66,7 +66,9 @@ impl Survey {
         {
             let mut stacks = Stacks::new(text, 0, self.is_finished);
             while let Some(stack) = stacks.next_stack() {
-                let range = start + stack.range.start..start + stack.range.end;
+                // A stack with no frames takes the byte before it, so that it is matched only once.
+                let first = (start + stack.range.start).back(usize::from(stack.range.is_empty()));
+                let range = first..start + stack.range.end;
                 let frames =
                     stack.frames.iter().map(|frame| rebased(frame, stack.range.start)).collect();
                 self.stacks.push_back(FoundStack { line: window.line(range.start), range, frames });

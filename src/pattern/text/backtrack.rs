@@ -97,11 +97,10 @@ impl<'a, 'p> Backtracker<'a, 'p> {
             self.scratch.debt.saturating_sub(bytes as u64 * limits::BACKREFERENCE_STEPS_PER_BYTE);
     }
 
-    /// Notes that the search has moved past one start, which took a step.
-    pub fn pass_byte(&mut self) {
-        self.steps += 1;
-        self.audited += 1;
-        self.earn(1);
+    /// Notes work that was done outside it, and that no back-reference is to blame for.
+    pub fn charge(&mut self, steps: u64) {
+        self.steps += steps;
+        self.audited += steps;
     }
 
     /// Runs `instructions` from `start`, and calls `reached` with each position

@@ -22,6 +22,9 @@ use crate::source::{line_end, line_start};
 /// The backtracker's steps that take about as long as building an automaton.
 const STEPS_BEFORE_AUTOMATON: u64 = 30_000;
 
+/// The steps that take about as long as finding a needle and setting out from it.
+const STEPS_PER_NEEDLE: u64 = 10;
+
 /// A skip after which a memo that spans it would be mostly empty.
 const FAR: usize = 1 << 20;
 
@@ -243,12 +246,17 @@ impl Attempt<'_, '_> {
         let needle = needles(self.program)
             .reduce(|best, next| if next.text.len() > best.text.len() { next } else { best });
         let Some(needle) = needle else { return self.try_each(starts, starts.end) };
+        let end = match needle.lead {
+            Some(lead) => self.text.len().min(starts.end + lead + needle.text.len()),
+            None => self.end_of_matches(starts),
+        };
         while starts.start < starts.end {
             let Some(offset) =
-                search.find(&self.text[starts.start..], needle.text, needle.ignore_case)
+                search.find(&self.text[starts.start..end], needle.text, needle.ignore_case)
             else {
                 break;
             };
+            self.runner.charge(STEPS_PER_NEEDLE);
             let at = starts.start + offset;
             if self.program.newlines == 0 || needle.lead.is_some() {
                 self.skip_to(
@@ -269,9 +277,7 @@ impl Attempt<'_, '_> {
         automaton: &meta::Regex,
     ) -> Result<Option<Found>, Halt> {
         let is_exact = self.program.contextual.is_empty();
-        // Where only a few starts are asked about, the lines after them are of no interest.
-        let few = self.program.newlines == 0 && starts.end < self.text.len();
-        let end = if few { line_end(self.text, starts.end) } else { self.text.len() };
+        let end = self.end_of_matches(starts);
         while starts.start < starts.end {
             let Some(candidate) = automaton.search(&Input::new(self.text).span(starts.start..end))
             else {
@@ -289,6 +295,12 @@ impl Attempt<'_, '_> {
             }
         }
         Ok(None)
+    }
+
+    /// Where only a few starts are asked about, the lines after them are of no interest.
+    fn end_of_matches(&self, starts: &Range<usize>) -> usize {
+        let is_few = self.program.newlines == 0 && starts.end < self.text.len();
+        if is_few { line_end(self.text, starts.end) } else { self.text.len() }
     }
 
     fn skip_to(&mut self, starts: &mut Range<usize>, start: usize) {
@@ -326,7 +338,8 @@ impl Attempt<'_, '_> {
             if byte == Some(b'\n') && self.program.newlines == 0 {
                 self.runner.forget();
             }
-            self.runner.pass_byte();
+            self.runner.charge(1);
+            self.runner.earn(1);
             starts.start += 1;
         }
         Ok(None)
