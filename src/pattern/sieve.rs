@@ -196,13 +196,14 @@ mod tests {
     fn each_searcher_finds_the_words_that_start_first() {
         let mut rng = fastrand::Rng::with_seed(1);
         for _ in 0..500 {
-            let count = rng.usize(1..30);
+            let (count, shared) = (rng.usize(1..30), b"a".repeat(rng.usize(..10)));
             let mut random = |longest| -> Vec<u8> {
                 (0..rng.usize(1..longest)).map(|_| rng.choice(*b"aaab\0").unwrap()).collect()
             };
-            let words: std::collections::BTreeSet<_> = (0..count).map(|_| random(12)).collect();
+            let words: std::collections::BTreeSet<_> =
+                (0..count).map(|_| [&shared[..], &random(12)].concat()).collect();
             let (words, text): (Vec<_>, _) =
-                (words.iter().map(Vec::as_slice).collect(), random(40));
+                (words.iter().map(Vec::as_slice).collect(), random(200));
             let expected = (0..text.len()).find_map(|at| {
                 let found =
                     (0..words.len()).rev().filter(|&word| text[at..].starts_with(words[word]));
