@@ -28,7 +28,7 @@ pub struct WordSet {
 enum Searcher {
     One(Box<memmem::Finder<'static>>),
     Many(AhoCorasick),
-    Sorted(Dictionary),
+    Sorted(Box<Dictionary>),
 }
 
 /// What a large set of words is made for.
@@ -56,7 +56,7 @@ impl WordSet {
                 Searcher::One(Box::new(memmem::Finder::new(word).into_owned()))
             }
             _ if is_large && bias == Bias::QuickToBuild && !ignore_case => {
-                Searcher::Sorted(Dictionary::new(words)?)
+                Searcher::Sorted(Box::new(Dictionary::new(words)?))
             }
             _ => Searcher::Many(
                 AhoCorasick::builder()
