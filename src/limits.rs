@@ -17,6 +17,13 @@ pub const REGEX_SIZE: usize = 10 << 20;
 /// repetitions written out.
 pub const REGEX_INSTRUCTIONS: usize = 250_000;
 
+/// The most regexes, variables and texts between them that one pattern may have.
+/// Relating them to each other takes quadratic time.
+pub const PATTERN_PIECES: usize = 20_000;
+
+/// The most bytes in a pattern once its variables' values are filled in.
+pub const PATTERN_SIZE: usize = 256 << 20;
+
 /// The most steps that back-references may take beyond what the input has
 /// earned them: about a second. Nothing else can make matching superlinear.
 pub const BACKREFERENCE_STEPS: u64 = 200_000_000;

@@ -3,8 +3,6 @@
 
 use std::borrow::Cow;
 
-use bstr::ByteSlice;
-
 use super::{Directive, Kind, Language, Site};
 use crate::source::{SyntaxError, is_blank};
 
@@ -13,8 +11,8 @@ const COMMENT_SIGNS: [&[u8]; 4] = [b"//", b"#", b";", b"--"];
 /// One directive for each word and quoted string.
 pub fn directives(text: &[u8]) -> Result<Vec<Directive<'_>>, SyntaxError> {
     let mut directives = Vec::new();
-    let mut line_start = 0;
-    for (index, line) in text.lines_with_terminator().enumerate() {
+    let (mut line_start, mut number) = (0, 1);
+    for line in lines(text) {
         if let Some((kind, start, body)) = head(line) {
             let end = line_start + line.trim_ascii_end().len();
             let mut at = skip_blanks(&text[..end], line_start + body);
@@ -23,7 +21,7 @@ pub fn directives(text: &[u8]) -> Result<Vec<Directive<'_>>, SyntaxError> {
             }
             while at < end {
                 let (pattern, after) = pattern(&text[..end], at)?;
-                let site = Site::new(index + 1, line_start + start, at..after);
+                let site = Site::new(number, line_start + start, at..after);
                 directives.push(Directive {
                     kind,
                     language: Language::Literal,
@@ -34,13 +32,19 @@ pub fn directives(text: &[u8]) -> Result<Vec<Directive<'_>>, SyntaxError> {
             }
         }
         line_start += line.len();
+        number += usize::from(line.ends_with(b"\n"));
     }
     Ok(directives)
 }
 
 /// The offset of the first line that reads as a directive.
 pub fn first_directive(text: &[u8]) -> Option<usize> {
-    text.lines_with_terminator().find_map(|line| text.element_offset(&line[head(line)?.1]))
+    lines(text).find_map(|line| text.element_offset(&line[head(line)?.1]))
+}
+
+/// As in FileCheck's dialect, a carriage return ends a directive too.
+fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split_inclusive(|byte| matches!(byte, b'\n' | b'\r'))
 }
 
 /// The directive's kind, the offset of its name, and the offset after its colon.

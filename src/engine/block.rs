@@ -99,8 +99,9 @@ impl<'p> Run<'p, '_> {
         let count = if let Kind::Count(count) = check.kind { count } else { 1 };
         let mut matcher = self.bind(check)?;
         let mut first_start = None;
+        let rebinds = count > 1 && check.depends_on(std::slice::from_ref(check));
         for matched in 0..count {
-            if matched > 0 && check.depends_on(std::slice::from_ref(check)) {
+            if matched > 0 && rebinds {
                 matcher = self.bind(check)?;
             }
             let Some(hit) = self.first_match(check, &mut matcher, nots)? else {
@@ -113,10 +114,16 @@ impl<'p> Run<'p, '_> {
             if let (Kind::Label, Some(scan)) = (check.kind, &mut self.label) {
                 scan.is_announced = true;
             }
-            if matched + 1 == count || !nots.waits_for_goal() {
+            // A match that takes nothing would be found again for the rest of the count.
+            let is_stuck = end == self.cursor.offset && !rebinds && self.detail == Detail::Failures;
+            let is_last = is_stuck || matched + 1 == count;
+            if is_last || !nots.waits_for_goal() {
                 nots.close(self, first_start)?;
             }
             self.cursor = Bookmark::after(check, end);
+            if is_last {
+                break;
+            }
         }
         Ok(())
     }

@@ -56,7 +56,7 @@ impl<'p> Nots<'p> {
         }
         self.explicit = NotSet::new(group.nots);
         self.state = State::Waiting(run.cursor.offset);
-        if self.checks().any(|(_, check)| check.depends_on(group.goal.checks())) {
+        if group.goal.defines_any(self.checks().flat_map(|(_, check)| check.pattern.uses())) {
             return Ok(());
         }
         self.bind(run)

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Check, Plan};
 use crate::directive::Kind;
+use crate::pattern::variable::Variable;
 
 /// The checks up to and including a label, or those after the last one. They
 /// search the input up to the end of that label's first match.
@@ -87,6 +88,12 @@ impl<'p, 's> Goal<'p, 's> {
             Goal::All(checks) => checks,
             Goal::EndOfInput => &[],
         }
+    }
+
+    pub fn defines_any(self, variables: impl Iterator<Item = Variable>) -> bool {
+        let variables: FxHashSet<Variable> = variables.collect();
+        let mut defined = self.checks().iter().flat_map(|check| check.pattern.defines());
+        !variables.is_empty() && defined.any(|variable| variables.contains(&variable))
     }
 }
 

@@ -22,6 +22,7 @@ use super::stack::StackFilter;
 use super::text::Outline;
 use super::variable::{self, BindError, Names, Values, Variable};
 use crate::directive::Structure;
+use crate::limits;
 use crate::source::SyntaxError;
 
 #[derive(Debug)]
@@ -67,6 +68,15 @@ impl<'s> StructuralPattern<'s> {
             {
                 uses.push((start..cursor.at, names.intern(name)));
             }
+        }
+        // Waiting for values, the parser would never get to refuse such nesting.
+        let too_deep = [b'['; limits::NESTING + 3];
+        if let Some(start) = text.find(too_deep).filter(|_| !uses.is_empty()) {
+            let limit = limits::NESTING;
+            return Err(SyntaxError::new(
+                start + limit,
+                format!("past the nesting limit of {limit}"),
+            ));
         }
         let parsed = uses.is_empty().then(|| Parsed::new(structure, &text)).transpose()?;
         Ok(StructuralPattern { structure, text, uses, parsed })

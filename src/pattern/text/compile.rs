@@ -89,7 +89,7 @@ impl<'p> Compiler<'p> {
     }
 
     fn finish(mut self) -> Result<Program<'p>, BindError> {
-        if self.overflowed || u32::try_from(self.program.bytes.len()).is_err() {
+        if self.overflowed {
             let limit = limits::REGEX_INSTRUCTIONS;
             return Err(BindError::Refused(format!(
                 "the pattern is past the size limit of {limit} instructions"
@@ -120,8 +120,8 @@ impl<'p> Compiler<'p> {
             Piece::Literal(span) => {
                 self.text(&pattern.text[span.start as usize..span.end as usize])
             }
-            Piece::Use(variable) => self.text(values.text(*variable)?),
-            Piece::Number(number) => self.text(number.text(values)?.as_bytes()),
+            Piece::Use(variable) => self.value(values.text(*variable)?)?,
+            Piece::Number(number) => self.value(number.text(values)?.as_bytes())?,
             Piece::Regex(regex, first_group) => {
                 self.first_group = *first_group;
                 self.program.newlines = self.program.newlines.saturating_add(regex.newlines);
@@ -137,8 +137,18 @@ impl<'p> Compiler<'p> {
         Ok(())
     }
 
+    fn value(&mut self, value: &[u8]) -> Result<(), BindError> {
+        if self.program.bytes.len() + value.len() > limits::PATTERN_SIZE {
+            let limit = limits::PATTERN_SIZE >> 20;
+            let message = format!("with its values the pattern is past the limit of {limit} MiB");
+            return Err(BindError::Refused(message));
+        }
+        self.text(value);
+        Ok(())
+    }
+
     fn text(&mut self, text: &[u8]) {
-        let newlines = text.iter().filter(|&&byte| byte == b'\n').count();
+        let newlines = memchr::memchr_iter(b'\n', text).count();
         self.program.newlines = self.program.newlines.saturating_add(newlines as u32);
         self.literal(text, self.ignore_case);
     }

@@ -74,6 +74,10 @@ impl TextParser {
 
     fn pieces(&mut self, mut cursor: Cursor<'_>, line: Option<usize>) -> Result<(), SyntaxError> {
         while !cursor.is_empty() {
+            if self.pieces.len() >= limits::PATTERN_PIECES {
+                let limit = limits::PATTERN_PIECES;
+                return cursor.error(format!("the pattern is past the limit of {limit} parts"));
+            }
             if cursor.sees("{{") {
                 self.regex_block(&mut cursor)?;
             } else if cursor.sees("[[") && !cursor.sees("[[[") {
