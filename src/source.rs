@@ -60,11 +60,17 @@ pub struct SyntaxError {
     /// A byte offset into the text that was parsed.
     pub offset: usize,
     pub message: String,
+    /// Whether the text is well formed, for all that is known, but past a limit.
+    pub is_limit: bool,
 }
 
 impl SyntaxError {
     pub fn new(offset: usize, message: impl Into<String>) -> SyntaxError {
-        SyntaxError { offset, message: message.into() }
+        SyntaxError { offset, message: message.into(), is_limit: false }
+    }
+
+    pub fn limit(offset: usize, message: impl Into<String>) -> SyntaxError {
+        SyntaxError { is_limit: true, ..SyntaxError::new(offset, message) }
     }
 
     /// The same error, for parsed text that began at `start` of a larger one.

@@ -89,7 +89,7 @@ fn plan<'s>(
             Err(error) if counts(error.offset) => Some(error),
             _ => None,
         };
-        if let Some(SyntaxError { offset, message }) = error {
+        if let Some(SyntaxError { offset, message, .. }) = error {
             findings.push(Finding::new(Rule::Refused, offset..offset, message));
             // One mistake must not make each later -NEXT look like the first directive.
             may_follow_a_match = true;

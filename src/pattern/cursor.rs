@@ -67,4 +67,8 @@ impl<'t> Cursor<'t> {
     pub fn error<T>(&self, message: impl Into<String>) -> Result<T, SyntaxError> {
         Err(SyntaxError::new(self.at, message))
     }
+
+    pub fn past_limit<T>(&self, message: impl Into<String>) -> Result<T, SyntaxError> {
+        Err(SyntaxError::limit(self.at, message))
+    }
 }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::{Check, Plan};
 use crate::directive::{Dialect, Directive, Kind, Language, Site};
 use crate::pattern::structural::StructuralPattern;
-use crate::pattern::text::{TextOptions, TextParser, TextPattern};
+use crate::pattern::text::{RegexSyntax, TextOptions, TextParser, TextPattern};
 use crate::pattern::variable::Values;
 use crate::pattern::{self, Pattern};
 use crate::source::{Source, SyntaxError, is_blank, unfold_offset};
@@ -72,12 +72,15 @@ impl<'s> PlanBuilder<'s> {
                 ..SyntaxError::new(0, "the pattern is empty").into()
             });
         }
+        let is_filecheck = self.parser.options.syntax == RegexSyntax::Posix;
         let (pattern, result) = match self.parser.parse(Cow::Borrowed(text), None, false) {
             Ok(pattern) => (Some(pattern), Ok(())),
             Err(malformed) => (
                 malformed.salvaged,
                 Err(Refusal {
-                    is_tolerated: !malformed.stray_bracket,
+                    is_tolerated: is_filecheck
+                        && !malformed.stray_bracket
+                        && !malformed.error.is_limit,
                     error: malformed.error,
                     counts_as_failure: malformed.stray_bracket,
                 }),

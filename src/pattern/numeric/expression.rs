@@ -147,9 +147,10 @@ impl Parser<'_, '_> {
 
     fn sum(&mut self, depth: usize) -> Result<(), SyntaxError> {
         if depth > limits::NESTING {
-            return self
-                .cursor
-                .error(format!("the expression is past the nesting limit of {}", limits::NESTING));
+            return self.cursor.past_limit(format!(
+                "the expression is past the nesting limit of {}",
+                limits::NESTING
+            ));
         }
         self.cursor.skip_blanks();
         self.operand(depth)?;
@@ -229,7 +230,7 @@ impl Parser<'_, '_> {
         let radix = radix.unwrap_or_else(|| self.radix_prefix());
         let digits = self.cursor.eat_while(|byte| char::from(byte).is_digit(radix));
         if digits.len() > limits::NUMBER_DIGITS {
-            return start.error(too_many_digits().describe(self.names));
+            return start.past_limit(too_many_digits().describe(self.names));
         }
         let Some(number) = BigInt::parse_bytes(digits, radix) else {
             return start.error("expected a number, a variable or a call");

@@ -46,11 +46,11 @@ impl Format {
             let digits = String::from_utf8_lossy(cursor.eat_while(|byte| byte.is_ascii_digit()));
             precision = match digits.parse() {
                 Ok(precision) if precision as usize <= limits::NUMBER_DIGITS => precision,
+                _ if digits.is_empty() => return start.error("expected a precision"),
                 _ => {
-                    return start.error(format!(
-                        "expected a precision, up to the limit of {} digits",
-                        limits::NUMBER_DIGITS
-                    ));
+                    let limit = limits::NUMBER_DIGITS;
+                    return start
+                        .past_limit(format!("the precision is past the limit of {limit} digits"));
                 }
             };
         }

@@ -73,7 +73,7 @@ impl<'s> StructuralPattern<'s> {
         let too_deep = [b'['; limits::NESTING + 3];
         if let Some(start) = text.find(too_deep).filter(|_| !uses.is_empty()) {
             let limit = limits::NESTING;
-            return Err(SyntaxError::new(
+            return Err(SyntaxError::limit(
                 start + limit,
                 format!("past the nesting limit of {limit}"),
             ));

@@ -76,7 +76,8 @@ impl TextParser {
         while !cursor.is_empty() {
             if self.pieces.len() >= limits::PATTERN_PIECES {
                 let limit = limits::PATTERN_PIECES;
-                return cursor.error(format!("the pattern is past the limit of {limit} parts"));
+                return cursor
+                    .past_limit(format!("the pattern is past the limit of {limit} parts"));
             }
             if cursor.sees("{{") {
                 self.regex_block(&mut cursor)?;
@@ -117,8 +118,9 @@ impl TextParser {
                     RegexSyntax::Posix => posix::parse(source, self.options.ignore_case),
                     RegexSyntax::Perl => perl::parse(source, self.options.ignore_case),
                 };
-                let regex = parsed.map_err(|error| {
-                    SyntaxError::new(error.offset, format!("invalid regex: {}", error.message))
+                let regex = parsed.map_err(|error| SyntaxError {
+                    message: format!("invalid regex: {}", error.message),
+                    ..error
                 })?;
                 let regex = Regex { source: source.rest().into(), ..regex };
                 Rc::clone(self.regexes.entry(source.rest().into()).or_insert(Rc::new(regex)))
@@ -126,7 +128,7 @@ impl TextParser {
         };
         self.size = self.size.saturating_add(regex.size);
         if self.size > limits::REGEX_INSTRUCTIONS {
-            return source.error(format!(
+            return source.past_limit(format!(
                 "the regex is past the size limit of {} instructions",
                 limits::REGEX_INSTRUCTIONS
             ));
@@ -225,7 +227,7 @@ impl TextParser {
             }
             None => self
                 .regex(Cursor::new(format.wildcard().as_bytes()))
-                .or_else(|error| source.error(error.message))?,
+                .map_err(|error| SyntaxError { offset: source.at, ..error })?,
         }
         if let Some(definition) = definition {
             self.close_group(definition);

@@ -26,7 +26,7 @@ pub fn parse(cursor: Cursor<'_>, ignore_case: bool) -> Result<Regex, SyntaxError
 pub fn locate(error: &regex_syntax::Error) -> SyntaxError {
     match error {
         regex_syntax::Error::Parse(error) => match error.kind() {
-            regex_syntax::ast::ErrorKind::NestLimitExceeded(limit) => SyntaxError::new(
+            regex_syntax::ast::ErrorKind::NestLimitExceeded(limit) => SyntaxError::limit(
                 error.span().start.offset,
                 format!("past the nesting limit of {limit}"),
             ),
