@@ -138,7 +138,7 @@ const AGAINST_FILECHECK: [(Workload, usize); 4] =
     [(LOG_LITERAL, 128), (LOG_NOTS, 128), (LOG_REGEX, 128), (DAGS, 20_000)];
 
 /// Each with the smaller of its two sizes.
-const GROWING: [(Workload, usize); 13] = [
+const GROWING: [(Workload, usize); 14] = [
     (LOG_LITERAL, 300),
     (LOG_NOTS, 300),
     (LOG_REGEX, 300),
@@ -201,6 +201,18 @@ const GROWING: [(Workload, usize); 13] = [
                     format!(
                         "CHECK-DAG: job {job} started as [[T:t[0-9]+]]\nCHECK-DAG: joined [[T]];\n"
                     )
+                })
+            },
+        },
+        20_000,
+    ),
+    (
+        Workload {
+            name: "DAG pairs with variables, all alike",
+            options: &[],
+            generate: |count, check, input| {
+                shuffled(count, check, input, |_| {
+                    "CHECK-DAG: started as [[T:t[0-9]+]]\nCHECK-DAG: joined [[T]];\n".into()
                 })
             },
         },

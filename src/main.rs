@@ -11,6 +11,7 @@ mod find;
 mod input;
 mod limits;
 mod lint;
+mod memory;
 mod pattern;
 mod plan;
 mod record;

@@ -163,6 +163,14 @@ impl Peer {
     }
 }
 
+/// FileCheck can miss the start of a match in a last alternative of one byte, as
+/// `docs/compatibility.md` tells. In parentheses it means the same, and is not missed.
+fn sidestepped(case: &RandomCase) -> RandomCase {
+    let last_alternative = Regex::new(r"\|(\[\[:\w+:\]\]|\[[^\]]+\]|[^\[(])([)\]}])").unwrap();
+    let check = last_alternative.replace_all(&case.check, "|($1)$2").into_owned();
+    RandomCase { check, input: case.input.clone(), options: case.options.clone() }
+}
+
 fn seeds() -> Range<u64> {
     let seeds = std::env::var("DIFFERENTIAL_SEEDS").unwrap_or("0..3000".into());
     let (start, end) = seeds.split_once("..").expect("a range such as 0..1000");
@@ -173,11 +181,12 @@ fn seeds() -> Range<u64> {
 #[ignore = "needs FileCheck-22, from the package llvm-22-tools"]
 fn agrees_with_filecheck() {
     let (peer, folder) = (Peer::new(), tempfile::tempdir().unwrap());
-    let (mut passed, mut differences) = (0, 0);
+    let (mut passed, mut late_starts, mut differences) = (0, 0, 0);
     for seed in seeds() {
         let case = RandomCase::new(seed);
         match peer.compare(&case, folder.path()) {
             Ok(passes) => passed += usize::from(passes),
+            Err(_) if peer.compare(&sidestepped(&case), folder.path()).is_ok() => late_starts += 1,
             Err(difference) => {
                 differences += 1;
                 println!("seed {seed}: {difference}\n  {case:?}");
@@ -185,7 +194,9 @@ fn agrees_with_filecheck() {
         }
     }
     let total = seeds().count();
-    println!("{total} cases, of which {passed} pass");
+    println!(
+        "{total} cases, of which {passed} pass, and in {late_starts} FileCheck starts a match late"
+    );
     assert_eq!(differences, 0);
     assert!((total / 4..=total * 3 / 4).contains(&passed), "the cases have become one-sided");
 }

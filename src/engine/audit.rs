@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 
 use super::event::Unmatched;
 use crate::input::{Entries, Excerpt, LineRegex, Position, Window};
+use crate::memory::fallibly;
 use crate::source::{line_around, line_end};
 
 /// The entries that are listed. The rest are counted.
@@ -97,7 +98,7 @@ impl Audit {
         match &mut self.open {
             Some(open) if open.entry == entry && self.is_gathering => {
                 if open.line.text.len() + line.len() > self.max_buffer
-                    || open.line.text.try_reserve(line.len()).is_err()
+                    || fallibly(|| open.line.text.try_reserve(line.len())).is_err()
                 {
                     return Err(io::Error::other(format!(
                         "--must-match can cross lines, and entry {entry} is past the limit of --max-buffer"

@@ -4,21 +4,17 @@
 //! Every pass gives each pending check, in order, the input that has arrived. A
 //! match is taken once no earlier check can still take text before its end.
 
-use std::collections::BTreeMap;
-use std::ops::{Bound, Range};
-
-use rustc_hash::{FxBuildHasher, FxHashMap};
-
-use super::event::{Detail, Match, Note, Reason};
+use super::event::{Detail, Note, Reason};
 use super::leads::Leads;
 use super::nots::Nots;
 use super::scene::Bookmark;
 use super::scope::Place;
 use super::search::{Probe, Search};
+use super::taken::Taken;
+use super::wave::{OldTrails, Pending, Progress, Settled, Trail, Wave};
 use super::{Error, Run, Stop};
 use crate::input::Offset;
-use crate::pattern::variable::{BindError, Value, Values, Variable};
-use crate::pattern::{Hit, Matcher};
+use crate::pattern::Hit;
 use crate::plan::{Check, waves};
 
 /// A pass costs a little for each pending check, so it waits for this much new input for each.
@@ -26,127 +22,6 @@ const BYTES_PER_PENDING: usize = if cfg!(test) { 1 } else { 128 };
 
 /// The most that is awaited for that reason.
 const LONGEST_WAIT: usize = 4 << 20;
-
-/// The match ranges of a group, by their ends.
-#[derive(Default)]
-struct Taken<'p> {
-    ranges: BTreeMap<Offset, Claim<'p>>,
-    first_start: Option<Offset>,
-    /// Changes when a new range would have led an earlier search another way.
-    generation: u64,
-    /// Whether any match has been discarded, without which no search can be led another way.
-    has_discarded: bool,
-}
-
-struct Claim<'p> {
-    start: Offset,
-    by: &'p Check<'p>,
-    /// The earliest start of a match that was discarded for overlapping it.
-    approached_from: Offset,
-}
-
-impl<'p> Taken<'p> {
-    fn next_after(&mut self, offset: Offset) -> Option<(&Offset, &mut Claim<'p>)> {
-        self.ranges.range_mut((Bound::Excluded(offset), Bound::Unbounded)).next()
-    }
-
-    /// The end and the owner of the first range that `range` overlaps.
-    fn overlap(&mut self, range: &Range<Offset>) -> Option<(Offset, &'p Check<'p>)> {
-        let (&end, claim) =
-            self.next_after(range.start).filter(|(_, claim)| claim.start < range.end)?;
-        claim.approached_from = claim.approached_from.min(range.start);
-        let by = claim.by;
-        self.has_discarded = true;
-        Some((end, by))
-    }
-
-    fn insert(&mut self, Range { start, end }: Range<Offset>, by: &'p Check<'p>) {
-        if self.has_discarded
-            && self.next_after(start).is_some_and(|(_, next)| next.approached_from < end)
-        {
-            self.generation += 1;
-        }
-        self.first_start = Some(self.first_start.map_or(start, |first| first.min(start)));
-        // Ranges share an end only if one is empty, and that one is never met first.
-        let claim = self.ranges.entry(end).or_insert(Claim { start, by, approached_from: start });
-        if start < claim.start {
-            *claim = Claim { start, by, approached_from: start };
-        }
-    }
-}
-
-/// How far one check has come.
-#[derive(Clone)]
-struct Progress<'p> {
-    search: Search,
-    /// Its latest discarded match, and the check that had taken that text.
-    blocked: Option<(Range<Offset>, &'p Check<'p>)>,
-}
-
-struct Pending<'p> {
-    index: usize,
-    lane: usize,
-    progress: Progress<'p>,
-}
-
-/// The way that one check has gone in this pass. An equal check that sets out
-/// from the same place goes the same way, which keeps many equal checks linear.
-#[derive(Clone)]
-struct Trail<'p> {
-    from: Search,
-    generation: u64,
-    to: Progress<'p>,
-}
-
-/// A match that is announced when those of the checks before it are.
-struct Settled<'p> {
-    event: Option<Box<Match<'p>>>,
-    captures: Vec<(Variable, Value)>,
-    line: u64,
-}
-
-/// Checks that search at once, since none needs a value from another.
-struct Wave<'p> {
-    checks: &'p [Check<'p>],
-    /// One for each lane, which equal checks share.
-    matchers: Vec<Matcher<'p>>,
-    /// One for each lane, or none if no two checks share one.
-    trails: Vec<Option<Trail<'p>>>,
-    pending: Vec<Pending<'p>>,
-    settled: Vec<Option<Settled<'p>>>,
-    /// Why the check after the last of `settled` cannot search.
-    unbound: Option<BindError>,
-}
-
-impl<'p> Wave<'p> {
-    fn new(checks: &'p [Check<'p>], values: &Values, start: Offset) -> Wave<'p> {
-        let (mut matchers, mut pending, mut unbound) =
-            (Vec::with_capacity(checks.len()), Vec::with_capacity(checks.len()), None);
-        let mut lanes = FxHashMap::with_capacity_and_hasher(checks.len(), FxBuildHasher);
-        for (index, check) in checks.iter().enumerate() {
-            let Ok(matcher) = check.pattern.bind(values).map_err(|error| unbound = Some(error))
-            else {
-                break;
-            };
-            let mut lane = matchers.len();
-            if !check.depends_on(std::slice::from_ref(check)) {
-                let known = *lanes.entry(matcher.fingerprint()).or_insert(lane);
-                lane = if matchers.get(known) == Some(&matcher) { known } else { lane };
-            }
-            if lane == matchers.len() {
-                matchers.push(matcher);
-            }
-            pending.push(Pending {
-                index,
-                lane,
-                progress: Progress { search: Search::starting_at(start), blocked: None },
-            });
-        }
-        let settled = std::iter::repeat_with(|| None).take(pending.len()).collect();
-        let trails = vec![None; if matchers.len() < pending.len() { matchers.len() } else { 0 }];
-        Wave { checks, trails, matchers, pending, settled, unbound }
-    }
-}
 
 impl<'p> Run<'p, '_> {
     pub(super) fn dags(
@@ -156,9 +31,10 @@ impl<'p> Run<'p, '_> {
     ) -> Result<(), Stop<'p>> {
         let start = self.cursor.offset;
         let (mut taken, mut leads) = (Taken::default(), Leads::new(start));
-        let mut waves = waves(checks).peekable();
+        let (mut waves, mut old_trails) = (waves(checks).peekable(), OldTrails::default());
         while let Some(checks) = waves.next() {
             let mut wave = Wave::new(checks, &self.scope.values, start);
+            wave.inherit(&mut old_trails);
             leads.begin_wave();
             self.await_pass(&wave, start, start, start)?;
             loop {
@@ -177,13 +53,12 @@ impl<'p> Run<'p, '_> {
                 self.pull(needed)?;
                 self.await_pass(&wave, resume, searched, needed)?;
             }
-            self.settle(wave)?;
+            self.settle(&mut wave)?;
+            wave.bequeath(&mut old_trails);
         }
-        if let (Some(first), Some((&end, last))) =
-            (taken.first_start, taken.ranges.last_key_value())
-        {
+        if let (Some(first), Some((end, last))) = (taken.first_start, taken.last()) {
             nots.close(self, first)?;
-            self.cursor = Bookmark::after(last.by, end);
+            self.cursor = Bookmark::after(last, end);
         }
         Ok(())
     }
@@ -222,20 +97,23 @@ impl<'p> Run<'p, '_> {
             pending.iter().map(|check| check.progress.search.resume).min(),
             pending.len(),
         );
-        wave.trails.fill(None);
         let mut contested = Offset::MAX;
         for check in pending.drain(..) {
             let Pending { index, lane, mut progress } = check;
             let from = progress.search;
-            if let Some(Some(trail)) = wave.trails.get(lane)
+            if let Some(trail) = wave.trails.get(&lane)
                 && (trail.from, trail.generation) == (from, taken.generation)
+                && trail.to.search.start <= contested.max(from.start)
             {
                 progress = trail.to.clone();
             }
             let hit =
                 self.next_free(wave, (index, lane), &mut progress, contested, taken, leads)?;
-            if let Some(trail) = wave.trails.get_mut(lane) {
-                *trail = Some(Trail { from, generation: taken.generation, to: progress.clone() });
+            if wave.matchers.len() < wave.checks.len() || progress.blocked.is_some() {
+                wave.trails.insert(
+                    lane,
+                    Trail { from, generation: taken.generation, to: progress.clone() },
+                );
             }
             let Some(hit) = hit else {
                 if !self.horizon.is_closed() {
@@ -318,15 +196,15 @@ impl<'p> Run<'p, '_> {
     }
 
     /// Announces the matches in order, up to the first check that has none.
-    fn settle(&mut self, wave: Wave<'p>) -> Result<(), Stop<'p>> {
+    fn settle(&mut self, wave: &mut Wave<'p>) -> Result<(), Stop<'p>> {
         let searched = wave.settled.len();
         for (check, Settled { event, captures, line }) in
-            wave.checks.iter().zip(wave.settled.into_iter().map_while(|settled| settled))
+            wave.checks.iter().zip(wave.settled.drain(..).map_while(|settled| settled))
         {
             event.map_or(Ok(()), |event| self.sink.matched(*event)).map_err(Error::Output)?;
             self.scope.assign(check, Place::Line(line), captures);
         }
-        if let Some(Pending { index, lane, progress }) = wave.pending.into_iter().next() {
+        if let Some(Pending { index, lane, progress }) = wave.pending.drain(..).next() {
             let reason = match progress.blocked {
                 Some((range, by)) => Reason::Taken {
                     by,
@@ -336,6 +214,6 @@ impl<'p> Run<'p, '_> {
             };
             return Err(self.fail(&wave.checks[index], reason));
         }
-        wave.unbound.map_or(Ok(()), |error| Err(self.unbound(&wave.checks[searched], error)))
+        wave.unbound.take().map_or(Ok(()), |error| Err(self.unbound(&wave.checks[searched], error)))
     }
 }

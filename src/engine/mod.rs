@@ -16,8 +16,10 @@ mod nots;
 mod scene;
 mod scope;
 mod search;
+mod taken;
 #[cfg(test)]
 mod tests;
+mod wave;
 
 use std::io;
 

@@ -4,6 +4,7 @@ use std::io::{self, Read};
 
 use crate::input::ansi;
 use crate::limits::LimitError;
+use crate::memory::fallibly;
 
 /// Large enough to make system calls rare, and small enough to stay in cache.
 const CHUNK: usize = 256 << 10;
@@ -59,7 +60,7 @@ impl Buffer {
         // One byte beyond the limit tells a record that fills it from one that passes it.
         let room = (self.limit - self.filled).clamp(1, CHUNK);
         if self.bytes.len() - self.filled <= room / 2 {
-            self.bytes.try_reserve(room)?;
+            fallibly(|| self.bytes.try_reserve(room))?;
             self.bytes.resize(self.bytes.len() + room, 0);
         }
         let end = self.bytes.len().min(self.filled + room);

@@ -9,7 +9,9 @@ use std::str::FromStr;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::charset::{Charset, Watched};
+use super::wide;
 use crate::limits;
+use crate::memory::fallibly;
 
 /// How to read the bytes of an input.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -79,8 +81,10 @@ pub fn decode<'r>(mut reader: impl Read + 'r, encoding: Encoding) -> io::Result<
         (None, Encoding::Named(named)) => (named, 0),
         (None, _) => (encoding_rs::UTF_8, 0),
     };
-    if encoding == Encoding::Auto {
-        refuse_wide_text(&sample, mark)?;
+    if encoding == Encoding::Auto
+        && let Some(problem) = wide::problem(&sample, mark > 0)
+    {
+        return Err(io::Error::new(io::ErrorKind::InvalidData, problem));
     }
     sample.drain(..mark);
     let whole = io::Cursor::new(sample).chain(reader);
@@ -103,7 +107,7 @@ pub fn read_all(reader: impl Read, size: u64, encoding: Encoding) -> io::Result<
     let limit = limits::SOURCE_SIZE as u64;
     let mut text = Vec::new();
     if size <= limit {
-        text.try_reserve_exact(size as usize + 1)?;
+        fallibly(|| text.try_reserve_exact(size as usize + 1))?;
         decode(reader, encoding)?.take(limit + 1).read_to_end(&mut text)?;
     }
     if size.max(text.len() as u64) > limit {
@@ -127,36 +131,4 @@ fn read_sample(reader: &mut impl Read) -> io::Result<Vec<u8>> {
     }
     sample.truncate(filled);
     Ok(sample)
-}
-
-/// No pattern can match text with a NUL after every letter, so every negative
-/// check would pass. Such input is refused rather than guessed at.
-fn refuse_wide_text(sample: &[u8], mark: usize) -> io::Result<()> {
-    let problem = if sample.starts_with(b"\xFF\xFE\0\0") || sample.starts_with(b"\0\0\xFE\xFF") {
-        "it is UTF-32, which is not supported; convert it to UTF-8".to_owned()
-    } else if let (0, Some(name)) = (mark, unmarked_utf16(sample)) {
-        format!(
-            "it looks like UTF-16 with no byte-order mark; save it as UTF-8, or for input pass \
-             --encoding {name} (--encoding none keeps raw bytes)"
-        )
-    } else {
-        return Ok(());
-    };
-    Err(io::Error::new(io::ErrorKind::InvalidData, problem))
-}
-
-/// The byte order in which `sample` reads as mostly ASCII text, if there is one.
-fn unmarked_utf16(sample: &[u8]) -> Option<&'static str> {
-    let units = sample.as_chunks::<2>().0;
-    let reads_as_text = |unit: fn([u8; 2]) -> u16| {
-        let is_text = |code: u16| matches!(code, 9 | 10 | 13 | 27 | 32..127);
-        let codes = || units.iter().map(|&pair| unit(pair));
-        let text = codes().filter(|&code| is_text(code)).count();
-        text >= 4 && text * 2 > units.len() && codes().all(|code| code >= 32 || is_text(code))
-    };
-    if reads_as_text(u16::from_le_bytes) {
-        Some("utf-16le")
-    } else {
-        reads_as_text(u16::from_be_bytes).then_some("utf-16be")
-    }
 }

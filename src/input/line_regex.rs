@@ -5,9 +5,10 @@ use std::borrow::Cow;
 
 use bstr::ByteSlice;
 use regex_automata::meta;
-use regex_syntax::hir::{Class, Hir, HirKind};
+use regex_syntax::hir::{Class, Hir, HirKind, Look};
 
 use super::ansi;
+use super::lenient::{map_parts, with_byte_runs};
 use crate::limits;
 use crate::source::{SyntaxError, line_start};
 
@@ -25,17 +26,19 @@ pub struct Alternative(Hir);
 impl Alternative {
     pub fn parse(pattern: &str) -> Result<Alternative, SyntaxError> {
         let mut builder = regex_syntax::ParserBuilder::new();
-        builder.utf8(false).multi_line(true).crlf(true).nest_limit(limits::NESTING as u32);
-        builder.build().parse(pattern).map(Alternative).map_err(|error| match error {
-            regex_syntax::Error::Parse(error) => SyntaxError::new(
-                error.span().start.offset,
-                format!("invalid regex: {}", error.kind()),
-            ),
-            regex_syntax::Error::Translate(error) => SyntaxError::new(
-                error.span().start.offset,
-                format!("invalid regex: {}", error.kind()),
-            ),
-            other => SyntaxError::new(0, other.to_string()),
+        builder.utf8(false).multi_line(true).nest_limit(limits::NESTING as u32);
+        builder.build().parse(pattern).map(with_byte_runs).map(Alternative).map_err(|error| {
+            match error {
+                regex_syntax::Error::Parse(error) => SyntaxError::new(
+                    error.span().start.offset,
+                    format!("invalid regex: {}", error.kind()),
+                ),
+                regex_syntax::Error::Translate(error) => SyntaxError::new(
+                    error.span().start.offset,
+                    format!("invalid regex: {}", error.kind()),
+                ),
+                other => SyntaxError::new(0, other.to_string()),
+            }
         })
     }
 }
@@ -47,6 +50,7 @@ impl LineRegex {
     ) -> Result<LineRegex, limits::LimitError> {
         let hir =
             Hir::alternation(alternatives.into_iter().map(|alternative| alternative.0).collect());
+        let hir = with_crlf_anchors(hir);
         let config = meta::Config::new().utf8_empty(false).nfa_size_limit(Some(limits::REGEX_SIZE));
         let regex = meta::Builder::new().configure(config).build_from_hir(&hir).map_err(|_| {
             limits::LimitError(format!(
@@ -98,6 +102,15 @@ impl LineRegex {
             lines.strip_suffix(b"\r\n").or_else(|| lines.strip_suffix(b"\n")).unwrap_or(lines);
         let plain = if self.strip_ansi { ansi::strip(lines) } else { Cow::Borrowed(lines) };
         if plain.contains(&b'\r') { Cow::Owned(plain.replace("\r\n", "\n")) } else { plain }
+    }
+}
+
+/// The parser's own CRLF mode would also keep `.` from matching a carriage return.
+fn with_crlf_anchors(hir: Hir) -> Hir {
+    match hir.kind() {
+        HirKind::Look(Look::StartLF) => Hir::look(Look::StartCRLF),
+        HirKind::Look(Look::EndLF) => Hir::look(Look::EndCRLF),
+        _ => map_parts(hir, with_crlf_anchors),
     }
 }
 

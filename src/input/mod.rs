@@ -5,9 +5,11 @@ mod charset;
 mod decode;
 mod entries;
 mod fold;
+pub mod lenient;
 mod line_regex;
 mod position;
 mod stream;
+mod wide;
 mod window;
 
 pub use charset::Charset;

@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::decode::{Decoded, Encoding, decode};
 use super::fold::{self, Folding};
 use super::position::{Edge, Excerpt, Offset, Position};
+use crate::memory::fallibly;
 use crate::source::{line_end, line_start};
 
 /// The least distance between landmarks, and so roughly how far the way back
@@ -65,8 +66,8 @@ impl Buffer {
         let end = self.length + size;
         if end > self.memory.len() {
             let more = end - self.memory.len();
-            if self.memory.try_reserve(more).is_err()
-                && self.memory.try_reserve_exact(more).is_err()
+            if fallibly(|| self.memory.try_reserve(more)).is_err()
+                && fallibly(|| self.memory.try_reserve_exact(more)).is_err()
             {
                 let message = format!(
                     "out of memory with {} MiB of it held; see --max-buffer",

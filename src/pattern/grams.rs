@@ -2,6 +2,7 @@
 //! in time to share a [`Sieve`](super::sieve::Sieve).
 
 use super::{Matcher, Reach};
+use crate::memory::fallibly;
 
 /// The bytes in a gram: enough to tell numbered names apart.
 const LENGTH: usize = if cfg!(test) { 2 } else { 5 };
@@ -21,7 +22,7 @@ impl Buckets {
         pairs.clone().for_each(|(bucket, _)| ends[bucket] += 1);
         let total = ends.iter_mut().fold(0, |start, size| start + std::mem::replace(size, start));
         let mut offsets = Vec::new();
-        offsets.try_reserve_exact(total as usize).ok()?;
+        fallibly(|| offsets.try_reserve_exact(total as usize)).ok()?;
         offsets.resize(total as usize, 0);
         for (bucket, offset) in pairs {
             offsets[ends[bucket] as usize] = offset;

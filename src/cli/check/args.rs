@@ -3,6 +3,8 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use clap::builder::{OsStringValueParser, TypedValueParser};
+
 use crate::cli::common::{ColorArg, InputArgs};
 use crate::directive::Dialect;
 use crate::pattern::text::RegexSyntax;
@@ -99,6 +101,8 @@ pub struct CheckArgs {
 
     /// The file to check, in place of standard input
     #[arg(long, value_name = "FILE", default_value = "-", hide_default_value = true, help_heading = INPUT)]
+    // An empty name is a file that cannot be read, not a wrong option.
+    #[arg(value_parser = OsStringValueParser::new().map(PathBuf::from))]
     pub input_file: PathBuf,
 
     /// Allow empty input

@@ -11,6 +11,7 @@ use super::refusal::Refusal;
 use super::token::{BATCH, Deferred, Token, is_closer, is_name, is_opener};
 use super::tree::{Node, UNPARSED};
 use crate::limits::{CODE_DEPTH, MACRO_DEPTH};
+use crate::memory::fallibly;
 
 pub struct Builder {
     parser: Parser,
@@ -26,7 +27,7 @@ impl Builder {
     pub fn new(parser: Parser, tokens: usize) -> Builder {
         let mut nodes = Vec::new();
         // Only a guess: `push` reports it if memory does run out.
-        let _ = nodes.try_reserve_exact(2 * tokens + 1);
+        let _ = fallibly(|| nodes.try_reserve_exact(2 * tokens + 1));
         nodes.push(Node { kind: SOURCE_FILE, depth: 0, parent: 0, next: 0, start: 0, end: 0 });
         Builder { parser, nodes, open: 0, end: 0, macro_depth: 0 }
     }
@@ -219,7 +220,7 @@ impl Builder {
     fn push(&mut self, kind: SyntaxKind, start: u32, end: u32) -> Result<(), Refusal> {
         let next = u32::try_from(self.nodes.len() + 1).map_err(|_| Refusal::Size)?;
         let (parent, depth) = (self.open as u32, self.nodes[self.open].depth + 1);
-        self.nodes.try_reserve(1).map_err(|_| Refusal::Memory)?;
+        fallibly(|| self.nodes.try_reserve(1)).map_err(|_| Refusal::Memory)?;
         self.nodes.push(Node { kind, depth, parent, next, start, end });
         Ok(())
     }

@@ -1,11 +1,13 @@
 //! Keeps a shortage of memory from ending the program.
 
 use super::refusal::Refusal;
+use crate::memory::fallibly;
 
 /// The lexer and the parser abort when an allocation fails, so ask beforehand.
 pub fn check_memory(bytes: usize) -> Result<(), Refusal> {
     let mut probe: Vec<u8> = Vec::new();
-    let outcome = if bytes < 1 << 20 { Ok(()) } else { probe.try_reserve_exact(bytes) };
+    let outcome =
+        if bytes < 1 << 20 { Ok(()) } else { fallibly(|| probe.try_reserve_exact(bytes)) };
     // An allocation that nothing looks at is optimised away.
     std::hint::black_box(&probe);
     outcome.map_err(|_| Refusal::Memory)

@@ -9,6 +9,7 @@ use ra_ap_parser::{Edition, LexedStr};
 use super::memory::check_memory;
 use super::refusal::Refusal;
 use crate::limits::CODE_SIZE;
+use crate::memory::fallibly;
 use crate::source::SyntaxError;
 
 /// Later editions only reserve `gen`, which much code uses as a name.
@@ -61,6 +62,8 @@ pub struct Lexed {
     pub tokens: Vec<Token>,
     /// The first malformed token.
     pub error: Option<SyntaxError>,
+    /// The start of a comment or a string that takes the rest of the text.
+    pub unclosed: Option<usize>,
 }
 
 pub fn lex(text: &[u8]) -> Result<Lexed, Refusal> {
@@ -71,7 +74,7 @@ pub fn lex(text: &[u8]) -> Result<Lexed, Refusal> {
     let text = as_text(text);
     let lexed = LexedStr::new(EDITION, &text);
     let mut tokens: Vec<Token> = Vec::new();
-    tokens.try_reserve_exact(lexed.len() * 3 / 4).map_err(|_| Refusal::Memory)?;
+    fallibly(|| tokens.try_reserve_exact(lexed.len() * 3 / 4)).map_err(|_| Refusal::Memory)?;
     for index in 0..lexed.len() {
         let kind = match lexed.kind(index) {
             WHITESPACE | COMMENT | SHEBANG | FRONTMATTER => continue,
@@ -80,7 +83,7 @@ pub fn lex(text: &[u8]) -> Result<Lexed, Refusal> {
         };
         let range = lexed.text_range(index);
         // A number can turn out to be three tokens.
-        tokens.try_reserve(3).map_err(|_| Refusal::Memory)?;
+        fallibly(|| tokens.try_reserve(3)).map_err(|_| Refusal::Memory)?;
         if let Some(last) = tokens.last_mut() {
             last.is_joint = last.end as usize == range.start && last.kind != FLOAT_NUMBER;
             if (last.kind, kind) == (TRY_KW, BANG) {
@@ -96,7 +99,16 @@ pub fn lex(text: &[u8]) -> Result<Lexed, Refusal> {
     }
     pair_brackets(&mut tokens);
     let error = lexed.errors().next();
-    Ok(Lexed { tokens, error: error.map(|(at, why)| SyntaxError::new(lexed.text_start(at), why)) })
+    let unclosed = lexed.len().checked_sub(1).filter(|&last| {
+        let can_span =
+            matches!(lexed.kind(last), COMMENT | FRONTMATTER | STRING | BYTE_STRING | C_STRING);
+        can_span && lexed.error(last).is_some()
+    });
+    Ok(Lexed {
+        tokens,
+        unclosed: unclosed.map(|last| lexed.text_start(last)),
+        error: error.map(|(at, why)| SyntaxError::new(lexed.text_start(at), why)),
+    })
 }
 
 /// `bytes` with a letter for each byte that is not UTF-8, so that offsets hold.

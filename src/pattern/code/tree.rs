@@ -11,7 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::build::{Builder, batches};
 use super::parser::{Parser, can_nest, spare_stack};
 use super::refusal::Refusal;
-use super::token::{Token, has_own_text, lex};
+use super::token::{Lexed, Token, has_own_text, lex};
 use crate::limits::LimitError;
 
 /// The kind of a piece of a macro's arguments that is not Rust.
@@ -41,6 +41,8 @@ impl Node {
 pub struct Tree<'t> {
     text: Cow<'t, [u8]>,
     pub(super) nodes: Vec<Node>,
+    /// The start of a comment or a string that never ends, and so hides the rest.
+    pub unclosed: Option<usize>,
     places: OnceLock<FxHashMap<Key, Vec<u32>>>,
 }
 
@@ -57,12 +59,14 @@ impl<'t> Tree<'t> {
         spare_stack: usize,
     ) -> Result<Tree<'t>, LimitError> {
         let text = text.into();
-        let nodes = nodes_of(&text, spare_stack).map_err(|refusal| refusal.of_input(&text))?;
-        Ok(Tree::new(text, nodes))
+        let refused = |refusal: Refusal| refusal.of_input(&text);
+        let Lexed { tokens, unclosed, .. } = lex(&text).map_err(refused)?;
+        let nodes = nodes_of(&tokens, spare_stack).map_err(refused)?;
+        Ok(Tree { unclosed, ..Tree::new(text, nodes) })
     }
 
     pub(super) fn new(text: Cow<'t, [u8]>, nodes: Vec<Node>) -> Tree<'t> {
-        Tree { text, nodes, places: OnceLock::new() }
+        Tree { text, nodes, unclosed: None, places: OnceLock::new() }
     }
 
     pub fn text(&self) -> &[u8] {
@@ -147,13 +151,12 @@ impl<'t> Tree<'t> {
     }
 }
 
-fn nodes_of(text: &[u8], spare_stack: usize) -> Result<Vec<Node>, Refusal> {
-    let tokens = lex(text)?.tokens;
+fn nodes_of(tokens: &[Token], spare_stack: usize) -> Result<Vec<Node>, Refusal> {
     let levels = |batch: &[Token]| batch.iter().filter(|token| can_nest(token.kind)).count();
-    let levels = batches(&tokens).map(|(_, batch)| levels(batch)).max().unwrap_or(0);
+    let levels = batches(tokens).map(|(_, batch)| levels(batch)).max().unwrap_or(0);
     Parser::with_room(levels, spare_stack, |parser| {
         let mut builder = Builder::new(parser, tokens.len());
-        builder.add_items(&tokens)?;
+        builder.add_items(tokens)?;
         Ok(builder.finish())
     })?
 }

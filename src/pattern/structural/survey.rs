@@ -59,7 +59,14 @@ impl Survey {
         let (start, text) = (self.settled, window.text(self.settled..window.end()));
         self.is_finished = window.is_at_end();
         if self.wants_tree {
-            self.tree = Some(Tree::parse(text.to_vec()).map_err(io::Error::other)?);
+            let tree = Tree::parse(text.to_vec()).map_err(io::Error::other)?;
+            if let Some(unclosed) = tree.unclosed {
+                return Err(io::Error::other(format!(
+                    "{{CODE}} reads it as Rust, in which a comment or a string from line {} on is never closed",
+                    window.line(start + unclosed)
+                )));
+            }
+            self.tree = Some(tree);
         }
         if self.wants_stacks
             && (self.is_finished || self.unsettled < LONG_STACK || text.len() >= 2 * self.unsettled)

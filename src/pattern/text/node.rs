@@ -33,6 +33,10 @@ impl ByteSet {
         self.0[usize::from(byte / 64)] >> (byte % 64) & 1 != 0
     }
 
+    pub fn with(self, other: &ByteSet) -> ByteSet {
+        ByteSet(std::array::from_fn(|word| self.0[word] | other.0[word]))
+    }
+
     /// The other bytes, but for the line feed.
     pub fn negated(self) -> ByteSet {
         ByteSet(std::array::from_fn(|word| !self.0[word] & ByteSet::NOT_NEWLINE.0[word]))

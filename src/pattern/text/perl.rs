@@ -4,6 +4,7 @@ use regex_automata::util::look::Look;
 use regex_syntax::hir::{Class, Hir, HirKind};
 
 use super::node::{ByteSet, Node, Regex, Times, UNBOUNDED};
+use crate::input::lenient::with_byte_runs;
 use crate::limits;
 use crate::pattern::cursor::Cursor;
 use crate::source::SyntaxError;
@@ -19,7 +20,7 @@ pub fn parse(cursor: Cursor<'_>, ignore_case: bool) -> Result<Regex, SyntaxError
         .build()
         .parse(text)
         .map_err(|error| locate(&error).shifted(cursor.at))?;
-    Ok(Regex::new(translate(&hir), 0, false))
+    Ok(Regex::new(translate(&with_byte_runs(hir)), 0, false))
 }
 
 /// The crate's error as a place and one line, rather than as its own drawing.

@@ -38,7 +38,13 @@ impl Parser<'_> {
         while self.cursor.eat("|") {
             branches.push(self.sequence(depth)?);
         }
-        Ok(Node::Alternatives(branches))
+        // As one class, `(.|[[:space:]])*` is a run, which needs no memory for each byte.
+        let union = branches.iter().try_fold(ByteSet::EMPTY, |union, branch| match branch {
+            Node::Byte(byte) => Some(union.with(&ByteSet::single(*byte))),
+            Node::Class(class) => Some(union.with(class)),
+            _ => None,
+        });
+        Ok(union.map_or(Node::Alternatives(branches), Node::Class))
     }
 
     fn sequence(&mut self, depth: usize) -> Result<Node, SyntaxError> {

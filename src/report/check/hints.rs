@@ -5,11 +5,12 @@ use bstr::ByteSlice;
 use super::lines::{Line, Subject};
 use super::wording::place;
 use crate::directive::{Dialect, Kind};
-use crate::engine::{Failure, Reason};
+use crate::engine::{Failure, Reason, Scene};
 use crate::input::{Charset, Edge, Folding, Position, ansi};
 use crate::pattern::text::RegexSyntax;
 use crate::pattern::text::escapes::perl_escapes;
 use crate::pattern::variable::BindError;
+use crate::plan::Check;
 use crate::report::terminal::escape;
 use crate::source::is_blank;
 
@@ -25,9 +26,11 @@ pub fn hints(
     failure: &Failure<'_>,
     line: Option<&Line<'_>>,
 ) -> Vec<String> {
-    let hints: [&dyn Fn() -> Option<String>; 7] = [
+    let hints: [&dyn Fn() -> Option<String>; 9] = [
         &|| perl_escape(subject),
         &|| attribute(subject, failure),
+        &|| taken_label(failure),
+        &|| across_entries(subject),
         &|| colour(subject, failure),
         &|| encoding(subject, failure),
         &|| case_or_whitespace(subject, line?),
@@ -75,6 +78,22 @@ fn attribute(subject: &Subject<'_, '_>, failure: &Failure<'_>) -> Option<String>
         format!("write {directive}{{LITERAL}}:")
     };
     Some(format!("[[{name}…]] is read as {role} the variable {name}; to match the brackets {cure}"))
+}
+
+/// A label fails after the checks of its block only if they have matched its text.
+fn taken_label(Failure { check, scene, .. }: &Failure<'_>) -> Option<String> {
+    let previous = scene.previous.filter(|_| is_taken_label(check, scene))?;
+    Some(format!("the label is there, but the match of {} runs into it", place(previous)))
+}
+
+fn is_taken_label(check: &Check<'_>, scene: &Scene<'_>) -> bool {
+    scene.closing_label.is_some_and(|label| std::ptr::eq(label, check))
+}
+
+fn across_entries(subject: &Subject<'_, '_>) -> Option<String> {
+    let is_log = subject.context.plan.dialect == Dialect::Log;
+    (is_log && subject.outline.text.contains(&b'\n'))
+        .then(|| "no match spans two entries, and without --entry-start each line is one".into())
 }
 
 fn searched<'s>(failure: &'s Failure<'_>) -> &'s [u8] {
@@ -174,7 +193,9 @@ fn before_range(subject: &Subject<'_, '_>, failure: &Failure<'_>) -> Option<Stri
             place(previous)
         ));
     }
-    if subject.check.kind.line_ends_before().is_some() {
+    if subject.check.kind.line_ends_before().is_some()
+        || is_taken_label(subject.check, &failure.scene)
+    {
         return None;
     }
     // The nearer that it is, the more likely it was meant.

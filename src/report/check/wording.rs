@@ -43,6 +43,11 @@ pub fn headline(context: Context<'_>, Failure { check, reason, scene }: &Failure
         (Reason::Taken { by, .. }, _) => {
             format!("the text that it needs was taken by {}", place(by))
         }
+        (Reason::WrongLine { found }, Kind::Same)
+            if found.start.line == scene.searched.start.line =>
+        {
+            "a carriage return before the first match counts as a line end".into()
+        }
         (Reason::WrongLine { found }, Kind::Same) => {
             format!(
                 "the first match is on line {}, not on line {}",
