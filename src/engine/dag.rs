@@ -15,6 +15,7 @@ use super::wave::{OldTrails, Pending, Progress, Settled, Trail, Wave};
 use super::{Error, Run, Stop};
 use crate::input::Offset;
 use crate::pattern::Hit;
+use crate::pattern::variable::BindError;
 use crate::plan::{Check, waves};
 
 /// A pass costs a little for each pending check, so it waits for this much new input for each.
@@ -107,8 +108,14 @@ impl<'p> Run<'p, '_> {
             {
                 progress = trail.to.clone();
             }
-            let hit =
-                self.next_free(wave, (index, lane), &mut progress, contested, taken, leads)?;
+            let found = self.next_free(wave, (index, lane), &mut progress, contested, taken, leads);
+            if let Err(Error::Refused(_, message)) = found {
+                // If an earlier check fails, the verdict does not need this one.
+                wave.settled.truncate(index);
+                wave.unbound = Some(BindError::Refused(message));
+                break;
+            }
+            let hit = found?;
             if wave.matchers.len() < wave.checks.len() || progress.blocked.is_some() {
                 wave.trails.insert(
                     lane,
