@@ -16,6 +16,9 @@ use std::process::{Command, Output};
 use random_case::RandomCase;
 use regex::Regex;
 
+/// The exit status of `timeout`.
+const TIMED_OUT: i32 = 124;
+
 /// A directive's line, the name of a capture or nothing, a line of input, and text from it on.
 type Sighting = (u64, String, u64, String);
 
@@ -92,12 +95,13 @@ impl Peer {
     fn compare(&self, case: &RandomCase, folder: &Path) -> Result<bool, String> {
         fs::write(folder.join("check.txt"), &case.check).unwrap();
         fs::write(folder.join("input.txt"), &case.input).unwrap();
-        let theirs = run("FileCheck-22", &["-v", "--dump-input=never"], case, folder);
+        let theirs =
+            run("timeout", &["20", "FileCheck-22", "-v", "--dump-input=never"], case, folder);
         let ours = run(env!("CARGO_BIN_EXE_siftcheck"), &["check", "--json"], case, folder);
         let verdicts =
             [&theirs, &ours].map(|output| (output.status.code(), self.first_error(output)));
-        if theirs.status.code().is_none() && ours.status.code().is_some() {
-            // Some back-references overflow FileCheck's stack.
+        if matches!(theirs.status.code(), None | Some(TIMED_OUT)) && ours.status.code().is_some() {
+            // Some back-references overflow FileCheck's stack, or take it hours.
             return Ok(false);
         }
         if verdicts[0] != verdicts[1] {
