@@ -33,7 +33,7 @@ surroundings of the failures are kept.
 ";
 
 /// The most marks that are kept. The oldest go first, as the oldest input does.
-const MARKS: usize = 1 << 16;
+const MARKS: usize = 1 << 15;
 
 /// The most input that is kept from around failures.
 const KEPT_BYTES: usize = 2 << 20;
