@@ -135,6 +135,7 @@ fn a_symbol_is_a_glob_for_itself() {
 
 #[test]
 #[cfg(target_os = "linux")]
+#[ignore = "needs nm and libstdc++"]
 fn nearly_every_real_symbol_is_a_glob_for_itself() {
     let printed = |program, arguments: &[&str]| {
         let output = std::process::Command::new(program).args(arguments).output().expect(program);
