@@ -88,6 +88,17 @@ fn absent_words(count: usize) -> Vec<String> {
     (0..count).map(|_| (0..rng.usize(8..14)).map(|_| rng.lowercase()).collect()).collect()
 }
 
+/// A log, and `count` negatives of the log dialect.
+fn negatives(
+    count: usize,
+    batches: usize,
+    check: &mut dyn Write,
+    input: &mut dyn Write,
+) -> io::Result<()> {
+    writeln!(check, "not: {}", absent_words(count).join(" "))?;
+    log(batches, check, input, |_| String::new())
+}
+
 const LOG_LITERAL: Workload = Workload {
     name: "log, two literals",
     options: &[],
@@ -128,10 +139,7 @@ const DAGS: Workload = Workload {
 const NEGATIVES: Workload = Workload {
     name: "log dialect, MB with 1,000 negatives",
     options: LOG_DIALECT,
-    generate: |batches, check, input| {
-        writeln!(check, "not: {}", absent_words(1_000).join(" "))?;
-        log(batches, check, input, |_| String::new())
-    },
+    generate: |batches, check, input| negatives(1_000, batches, check, input),
 };
 
 const AGAINST_FILECHECK: [(Workload, usize); 4] =
@@ -245,10 +253,7 @@ const GROWING: [(Workload, usize); 14] = [
         Workload {
             name: "log dialect, negatives over 50 MB",
             options: LOG_DIALECT,
-            generate: |count, check, input| {
-                writeln!(check, "not: {}", absent_words(count).join(" "))?;
-                log(50, check, input, |_| String::new())
-            },
+            generate: |count, check, input| negatives(count, 50, check, input),
         },
         1_000,
     ),

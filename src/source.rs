@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use crate::limits;
+
 /// A check file, a pattern file or a pattern from the command line.
 #[derive(Clone, Debug)]
 pub struct Source {
@@ -71,6 +73,28 @@ impl SyntaxError {
 
     pub fn limit(offset: usize, message: impl Into<String>) -> SyntaxError {
         SyntaxError { is_limit: true, ..SyntaxError::new(offset, message) }
+    }
+
+    pub fn too_deep(offset: usize) -> SyntaxError {
+        SyntaxError::limit(offset, format!("past the nesting limit of {}", limits::NESTING))
+    }
+
+    /// The `regex` crate's error as a place and one line, rather than as its own drawing.
+    pub fn of_regex(error: &regex_syntax::Error) -> SyntaxError {
+        match error {
+            regex_syntax::Error::Parse(error) => {
+                SyntaxError::new(error.span().start.offset, error.kind().to_string())
+            }
+            regex_syntax::Error::Translate(error) => {
+                SyntaxError::new(error.span().start.offset, error.kind().to_string())
+            }
+            other => SyntaxError::new(0, other.to_string()),
+        }
+    }
+
+    /// The same error, said to be about a regex.
+    pub fn in_regex(self) -> SyntaxError {
+        SyntaxError { message: format!("invalid regex: {}", self.message), ..self }
     }
 
     /// The same error, for parsed text that began at `start` of a larger one.

@@ -99,7 +99,7 @@ impl<'p> Run<'p, '_> {
         let count = if let Kind::Count(count) = check.kind { count } else { 1 };
         let mut matcher = self.bind(check)?;
         let mut first_start = None;
-        let rebinds = count > 1 && check.depends_on(std::slice::from_ref(check));
+        let rebinds = count > 1 && check.redefines_its_input();
         for matched in 0..count {
             if matched > 0 && rebinds {
                 matcher = self.bind(check)?;

@@ -157,7 +157,7 @@ impl<'p> Run<'p, '_> {
         leads: &mut Leads,
     ) -> Result<Option<Hit>, Error<'p>> {
         let check = &wave.checks[index];
-        let rebinds = check.depends_on(std::slice::from_ref(check));
+        let rebinds = check.redefines_its_input();
         loop {
             leads.invest(&wave.matchers, &self.haystack, self.horizon);
             let probe = &mut Probe {

@@ -6,7 +6,6 @@ use std::ops::Range;
 
 use super::event::Reason;
 use super::scene::Bookmark;
-
 use super::{Error, Run, Stop};
 use crate::directive::Kind;
 use crate::input::Offset;

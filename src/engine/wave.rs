@@ -69,7 +69,7 @@ impl<'p> Wave<'p> {
                 break;
             };
             let mut lane = matchers.len();
-            if !check.depends_on(std::slice::from_ref(check)) {
+            if !check.redefines_its_input() {
                 let known = *lanes.entry(matcher.fingerprint()).or_insert(lane);
                 lane = if matchers.get(known) == Some(&matcher) { known } else { lane };
             }
@@ -97,13 +97,14 @@ impl<'p> Wave<'p> {
         }
     }
 
+    /// Leaves its trails to later waves, but for those of checks that share no lane.
     pub fn bequeath(mut self, old: &mut OldTrails<'p>) {
         for (lane, matcher) in self.matchers.into_iter().enumerate() {
-            if let Some(trail) =
-                self.trails.remove(&lane).filter(|trail| trail.to.blocked.is_some())
-                && self.lanes.get(&matcher.fingerprint()) == Some(&lane)
-            {
-                old.insert(matcher.fingerprint(), (matcher, trail));
+            let trail = self.trails.remove(&lane).filter(|trail| trail.to.blocked.is_some());
+            let Some(trail) = trail else { continue };
+            let fingerprint = matcher.fingerprint();
+            if self.lanes.get(&fingerprint) == Some(&lane) {
+                old.insert(fingerprint, (matcher, trail));
             }
         }
     }

@@ -27,19 +27,11 @@ impl Alternative {
     pub fn parse(pattern: &str) -> Result<Alternative, SyntaxError> {
         let mut builder = regex_syntax::ParserBuilder::new();
         builder.utf8(false).multi_line(true).nest_limit(limits::NESTING as u32);
-        builder.build().parse(pattern).map(with_byte_runs).map(Alternative).map_err(|error| {
-            match error {
-                regex_syntax::Error::Parse(error) => SyntaxError::new(
-                    error.span().start.offset,
-                    format!("invalid regex: {}", error.kind()),
-                ),
-                regex_syntax::Error::Translate(error) => SyntaxError::new(
-                    error.span().start.offset,
-                    format!("invalid regex: {}", error.kind()),
-                ),
-                other => SyntaxError::new(0, other.to_string()),
-            }
-        })
+        let hir = builder
+            .build()
+            .parse(pattern)
+            .map_err(|error| SyntaxError::of_regex(&error).in_regex())?;
+        Ok(Alternative(with_byte_runs(hir)))
     }
 }
 

@@ -26,7 +26,7 @@ use crate::directive::Structure;
 use crate::input::{Offset, Window};
 use crate::limits::LimitError;
 use structural::{Rejected, StructuralMatcher, StructuralPattern};
-use text::{Found, Needle, Outline, Scratch, TextMatcher, TextPattern};
+use text::{Found, Needle, Outline, TextMatcher, TextPattern};
 use variable::{BindError, Names, Value, Values, Variable};
 
 /// A parsed pattern, whose variables are still to be filled in.
@@ -108,11 +108,9 @@ impl<'s> Pattern<'s> {
     /// past a limit it finds none.
     pub fn find_in(&self, values: &Values, text: &[u8]) -> Result<Option<Hit<usize>>, BindError> {
         Ok(match self.bind(values)? {
-            Matcher::Text(mut matcher) => {
-                let found =
-                    matcher.find(text, 0..text.len() + 1, &mut Scratch::default()).unwrap_or(None);
-                found.map(|found| Hit { captures: self.captures(text, &found), range: found.range })
-            }
+            Matcher::Text(mut matcher) => matcher
+                .find_in(text)
+                .map(|found| Hit { captures: self.captures(text, &found), range: found.range }),
             mut matcher => Window::of(text)
                 .and_then(|window| Haystack::new(window, self.structure().into_iter()))
                 .ok()

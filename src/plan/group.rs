@@ -50,10 +50,8 @@ impl<'p, 's> Block<'p, 's> {
     pub fn needs_its_label(self, implicit_nots: &[Check<'_>]) -> bool {
         let label = self.label().filter(|label| label.pattern.defines().next().is_some());
         label.is_some_and(|label| {
-            self.checks
-                .iter()
-                .chain(implicit_nots)
-                .any(|check| check.depends_on(std::slice::from_ref(label)))
+            let checks = self.checks.iter().chain(implicit_nots);
+            Goal::One(label).defines_any(checks.flat_map(|check| check.pattern.uses()))
         })
     }
 

@@ -38,12 +38,10 @@ impl<'s> Check<'s> {
         &self.source.text[self.site.pattern_span()]
     }
 
-    /// Whether it uses a variable that one of `others` defines.
-    pub fn depends_on(&self, others: &[Check<'_>]) -> bool {
-        let is_defined = |variable| {
-            others.iter().any(|other| other.pattern.defines().any(|defined| defined == variable))
-        };
-        self.pattern.uses().any(is_defined)
+    /// Whether it uses the earlier value of a variable that it defines, and so
+    /// must be bound again after each match.
+    pub fn redefines_its_input(&self) -> bool {
+        self.pattern.uses().any(|used| self.pattern.defines().any(|defined| defined == used))
     }
 }
 

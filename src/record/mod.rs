@@ -23,7 +23,8 @@ pub use scan::Stacks;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Stack {
     pub format: Format,
-    /// From the start of its first frame to the end of its last.
+    /// From the start of its first frame to the end of its last. With no frames it is the
+    /// byte before their place, since an empty range would match any number of times.
     pub range: Range<usize>,
     /// In the order in which they are printed.
     pub frames: Vec<Frame>,

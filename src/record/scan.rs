@@ -99,7 +99,10 @@ impl<'t> Stacks<'t> {
         self.stack.format = first.format;
         self.stack.range = match (frames.first(), frames.last()) {
             (Some(first), Some(last)) => first.range.start..last.range.end,
-            _ => lines.range_of(&first.text[..0]),
+            _ => {
+                let end = lines.range_of(first.text).start;
+                end.saturating_sub(1)..end
+            }
         };
         Ok(end)
     }

@@ -83,10 +83,10 @@ pub fn explain_mismatch(
 
 /// A frame in the syntax of the item that would fit it.
 fn describe_frame(text: &[u8], frame: &Frame) -> String {
-    let clipped = |text: &[u8]| terminal::mark(text, 0..0).text;
-    let function = frame.function.clone().map(|range| clipped(&function_name(&text[range])));
+    let function =
+        frame.function.clone().map(|range| terminal::clipped(&function_name(&text[range])));
     let line = frame.line.map(|line| format!(":{line}")).unwrap_or_default();
-    let place = frame.file.clone().map(|range| clipped(&text[range]) + &line);
+    let place = frame.file.clone().map(|range| terminal::clipped(&text[range]) + &line);
     match (function, place) {
         (Some(function), Some(place)) => format!("fn({function})@{place}"),
         (Some(function), None) => format!("fn({function})"),

@@ -52,6 +52,11 @@ pub fn mark(line: &[u8], span: Range<usize>) -> Marked {
     Marked { text: clip.text(), carets: " ".repeat(indent) + &"^".repeat(width.max(1)) }
 }
 
+/// The start of `text`, escaped.
+pub fn clipped(text: &[u8]) -> String {
+    Clip::around(text, 0).text()
+}
+
 /// The part of a line that is shown.
 pub struct Clip<'l> {
     line: &'l [u8],

@@ -268,7 +268,7 @@ fn large_dag_groups_equal_the_model() {
         "[[X]]ba",
         "{{b?}}",
     ];
-    for seed in seeds(40) {
+    for seed in seeds(150) {
         let mut rng = Rng::with_seed(seed);
         let chosen = rng.choose_multiple(patterns, 4);
         let check = (0..rng.usize(5..25))

@@ -3,7 +3,7 @@
 use super::refusal::Refusal;
 use crate::memory::fallibly;
 
-/// The lexer and the parser abort when an allocation fails, so ask beforehand.
+/// The lexer and the parser end the program when an allocation fails, so ask beforehand.
 pub fn check_memory(bytes: usize) -> Result<(), Refusal> {
     let mut probe: Vec<u8> = Vec::new();
     let outcome =

@@ -27,7 +27,7 @@ impl Glob {
 fn parse_name(text: &[u8], in_any_namespace: bool) -> Result<Glob, SyntaxError> {
     let reader = Reader::new(text);
     if let Some(open) = reader.brackets().first_beyond(NESTING) {
-        return Err(SyntaxError::new(open, format!("past the nesting limit of {NESTING}")));
+        return Err(SyntaxError::too_deep(open));
     }
     if let Some(open) = reader.brackets().first_unclosed() {
         let message = format!("this `{}` is never closed", char::from(text[open]));

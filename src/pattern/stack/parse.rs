@@ -202,16 +202,14 @@ fn regex(cursor: &mut Cursor) -> Parsed<Regex> {
 fn regex_error(source: &str) -> SyntaxError {
     let mut parser =
         regex_syntax::ParserBuilder::new().utf8(false).nest_limit(NESTING as u32).build();
-    let (offset, problem) = match parser.parse(source) {
-        Err(regex_syntax::Error::Parse(error)) => {
-            (error.span().start.offset, error.kind().to_string())
-        }
-        Err(regex_syntax::Error::Translate(error)) => {
-            (error.span().start.offset, error.kind().to_string())
-        }
-        _ => (0, format!("it compiles to more than the limit of {} MiB", REGEX_SIZE >> 20)),
+    let error = match parser.parse(source) {
+        Err(error) => SyntaxError::of_regex(&error),
+        Ok(_) => SyntaxError::limit(
+            0,
+            format!("it compiles to more than the limit of {} MiB", REGEX_SIZE >> 20),
+        ),
     };
-    SyntaxError::new(offset, format!("invalid regex: {problem}"))
+    error.in_regex()
 }
 
 /// The lines that are asked for, if any are.

@@ -1,13 +1,13 @@
 //! Finds the first stack, name or piece of code that a bound pattern accepts.
 
 use std::hash::{Hash, Hasher};
+use std::mem::discriminant;
 use std::ops::Range;
 use std::rc::Rc;
 
 use memchr::memmem;
 
 use super::{Parsed, Survey};
-use crate::directive::Structure;
 use crate::input::{Offset, Window};
 use crate::pattern::Reach;
 use crate::pattern::ident::Glob;
@@ -18,7 +18,6 @@ use crate::source::{line_around, line_end};
 
 #[derive(Debug)]
 pub struct StructuralMatcher {
-    structure: Structure,
     text: Vec<u8>,
     parsed: Rc<Parsed>,
     /// Every match in one part of the input: a line for a glob, and all of it for code.
@@ -46,14 +45,9 @@ pub struct Closest {
 }
 
 impl StructuralMatcher {
-    pub(super) fn new(
-        structure: Structure,
-        text: Vec<u8>,
-        parsed: Rc<Parsed>,
-    ) -> StructuralMatcher {
+    pub(super) fn new(text: Vec<u8>, parsed: Rc<Parsed>) -> StructuralMatcher {
         let start = Offset::default();
         StructuralMatcher {
-            structure,
             text,
             parsed,
             known: start..start,
@@ -64,10 +58,10 @@ impl StructuralMatcher {
     }
 
     pub fn reach(&self) -> Reach {
-        match self.structure {
-            Structure::Stack => Reach::Stack,
-            Structure::Ident => Reach::Lines(0),
-            Structure::Code => Reach::Unbounded,
+        match *self.parsed {
+            Parsed::Stack(_) => Reach::Stack,
+            Parsed::Ident(_) => Reach::Lines(0),
+            Parsed::Code(_) => Reach::Unbounded,
         }
     }
 
@@ -77,7 +71,7 @@ impl StructuralMatcher {
     }
 
     pub fn rejected(&self) -> Option<&Rejected> {
-        (self.structure == Structure::Stack).then_some(&self.rejected)
+        matches!(*self.parsed, Parsed::Stack(_)).then_some(&self.rejected)
     }
 
     /// The first match that starts within `starts` and ends by `end`.
@@ -190,7 +184,7 @@ impl StructuralMatcher {
 
 impl PartialEq for StructuralMatcher {
     fn eq(&self, other: &Self) -> bool {
-        (self.structure, &self.text) == (other.structure, &other.text)
+        discriminant(&*self.parsed) == discriminant(&*other.parsed) && self.text == other.text
     }
 }
 

@@ -72,11 +72,7 @@ impl<'s> StructuralPattern<'s> {
         // Waiting for values, the parser would never get to refuse such nesting.
         let too_deep = [b'['; limits::NESTING + 3];
         if let Some(start) = text.find(too_deep).filter(|_| !uses.is_empty()) {
-            let limit = limits::NESTING;
-            return Err(SyntaxError::limit(
-                start + limit,
-                format!("past the nesting limit of {limit}"),
-            ));
+            return Err(SyntaxError::too_deep(start + limits::NESTING));
         }
         let parsed = uses.is_empty().then(|| Parsed::new(structure, &text)).transpose()?;
         Ok(StructuralPattern { structure, text, uses, parsed })
@@ -139,6 +135,6 @@ impl<'s> StructuralPattern<'s> {
                     ))
                 },
             )?;
-        Ok(StructuralMatcher::new(self.structure, text, parsed))
+        Ok(StructuralMatcher::new(text, parsed))
     }
 }

@@ -26,7 +26,7 @@ pub struct Survey {
     wants_stacks: bool,
     wants_tree: bool,
     /// In order, from the first that may still be needed.
-    pub(super) stacks: VecDeque<FoundStack>,
+    stacks: VecDeque<FoundStack>,
     pub(super) tree: Option<Tree<'static>>,
     /// The start of the line before which every stack is known.
     settled: Offset,
@@ -73,9 +73,7 @@ impl Survey {
         {
             let mut stacks = Stacks::new(text, 0, self.is_finished);
             while let Some(stack) = stacks.next_stack() {
-                // A stack with no frames takes the byte before it, so that it is matched only once.
-                let first = (start + stack.range.start).back(usize::from(stack.range.is_empty()));
-                let range = first..start + stack.range.end;
+                let range = start + stack.range.start..start + stack.range.end;
                 let frames =
                     stack.frames.iter().map(|frame| rebased(frame, stack.range.start)).collect();
                 self.stacks.push_back(FoundStack { line: window.line(range.start), range, frames });

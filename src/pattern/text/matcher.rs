@@ -132,6 +132,11 @@ impl<'p> TextMatcher<'p> {
         }
     }
 
+    /// The first match in a text that is all there is. Past a limit it finds none.
+    pub fn find_in(&mut self, text: &[u8]) -> Option<Found> {
+        self.find(text, 0..text.len() + 1, &mut Scratch::default()).ok()?
+    }
+
     /// Skips the wait for an automaton, or does without one.
     #[cfg(test)]
     pub fn with_automaton(mut self, wanted: bool) -> Self {

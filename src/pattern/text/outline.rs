@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::{Piece, Scratch, TextMatcher, TextPattern, compile};
+use super::{Piece, TextMatcher, TextPattern, compile};
 use crate::pattern::variable::{Names, Values};
 
 #[derive(Clone, Debug, Default)]
@@ -93,7 +93,7 @@ impl TextPattern<'_> {
     fn match_of(&self, count: usize, values: &Values, line: &[u8]) -> Option<Range<usize>> {
         let pieces = self.pieces.get(..count).filter(|pieces| !pieces.is_empty())?;
         let mut matcher = TextMatcher::new(compile::compile(self, pieces, false, values).ok()?);
-        Some(matcher.find(line, 0..line.len() + 1, &mut Scratch::default()).ok()??.range)
+        Some(matcher.find_in(line)?.range)
     }
 
     /// The first part of `outline` at which the pattern stops matching in

@@ -118,10 +118,7 @@ impl TextParser {
                     RegexSyntax::Posix => posix::parse(source, self.options.ignore_case),
                     RegexSyntax::Perl => perl::parse(source, self.options.ignore_case),
                 };
-                let regex = parsed.map_err(|error| SyntaxError {
-                    message: format!("invalid regex: {}", error.message),
-                    ..error
-                })?;
+                let regex = parsed.map_err(SyntaxError::in_regex)?;
                 let regex = Regex { source: source.rest().into(), ..regex };
                 Rc::clone(self.regexes.entry(source.rest().into()).or_insert(Rc::new(regex)))
             }

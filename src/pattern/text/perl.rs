@@ -1,6 +1,7 @@
 //! Parses the `regex` crate's syntax, for `--regex=perl`.
 
 use regex_automata::util::look::Look;
+use regex_syntax::ast::ErrorKind;
 use regex_syntax::hir::{Class, Hir, HirKind};
 
 use super::node::{ByteSet, Node, Regex, Times, UNBOUNDED};
@@ -23,20 +24,15 @@ pub fn parse(cursor: Cursor<'_>, ignore_case: bool) -> Result<Regex, SyntaxError
     Ok(Regex::new(translate(&with_byte_runs(hir)), 0, false))
 }
 
-/// The crate's error as a place and one line, rather than as its own drawing.
-pub fn locate(error: &regex_syntax::Error) -> SyntaxError {
+fn locate(error: &regex_syntax::Error) -> SyntaxError {
+    let located = SyntaxError::of_regex(error);
     match error {
-        regex_syntax::Error::Parse(error) => match error.kind() {
-            regex_syntax::ast::ErrorKind::NestLimitExceeded(limit) => SyntaxError::limit(
-                error.span().start.offset,
-                format!("past the nesting limit of {limit}"),
-            ),
-            kind => SyntaxError::new(error.span().start.offset, kind.to_string()),
-        },
-        regex_syntax::Error::Translate(error) => {
-            SyntaxError::new(error.span().start.offset, error.kind().to_string())
+        regex_syntax::Error::Parse(error)
+            if matches!(error.kind(), ErrorKind::NestLimitExceeded(_)) =>
+        {
+            SyntaxError::too_deep(located.offset)
         }
-        other => SyntaxError::new(0, other.to_string()),
+        _ => located,
     }
 }
 

@@ -140,7 +140,7 @@ impl Parser<'_> {
 
     fn group(&mut self, start: Cursor<'_>, depth: usize) -> Result<Node, SyntaxError> {
         if depth > limits::NESTING {
-            return start.past_limit(format!("past the nesting limit of {}", limits::NESTING));
+            return Err(SyntaxError::too_deep(start.at));
         }
         let index = self.closed.len();
         self.closed.push(false);

@@ -5,14 +5,14 @@ use std::ops::Range;
 
 use super::lines::{Line, Subject, lines};
 use super::page::{Page, Row};
-use super::wording::{self, clipped, counted, place};
+use super::wording::{self, counted, place};
 use super::{Context, hints, hunk, stacks};
 use crate::directive::Kind;
 use crate::engine::{Failure, Reason, Scene, Span, Unmatched};
 use crate::input::Position;
 use crate::pattern::variable::{BindError, Values};
 use crate::plan::next_lines;
-use crate::report::terminal::escape;
+use crate::report::terminal::{clipped, escape};
 
 /// The most variables whose origins are told.
 const VARIABLES: usize = 3;

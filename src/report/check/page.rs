@@ -91,7 +91,7 @@ impl<'p> Page<'p> {
         self.error_at(check, message);
         let line = line_around(&check.source.text, check.site.start as usize);
         let directive = &check.source.text[check.site.start as usize..line.end];
-        let _ = writeln!(self.text, "  {}", terminal::mark(directive.trim_ascii_end(), 0..0).text);
+        let _ = writeln!(self.text, "  {}", terminal::clipped(directive.trim_ascii_end()));
     }
 
     /// Lines of input, with their marks.
@@ -119,7 +119,6 @@ impl<'p> Page<'p> {
                 format_args!("+++ {actual}: {}", escape(&self.context.options.input_name))
             )
         );
-
         let left = spell(rows.iter().filter_map(|row| row.directive.map(u64::from)).max()).len();
         let right = spell(rows.iter().filter_map(|row| row.input).max()).len();
         for row in rows {

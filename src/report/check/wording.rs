@@ -4,7 +4,7 @@ use super::Context;
 use crate::directive::{Dialect, Kind};
 use crate::engine::{Failure, Reason, Unmatched};
 use crate::plan::Check;
-use crate::report::terminal::{Clip, escape};
+use crate::report::terminal::{clipped, escape};
 
 /// `check.txt:12`, or the option that gave the check.
 pub fn place(check: &Check<'_>) -> String {
@@ -17,11 +17,6 @@ pub fn place(check: &Check<'_>) -> String {
 /// `1 line` or `2 lines`.
 pub fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// The start of `text`, escaped.
-pub fn clipped(text: &[u8]) -> String {
-    Clip::around(text, 0).text()
 }
 
 /// What went wrong, in one line that starts with the directive's name.
